@@ -1,0 +1,95 @@
+package m3ua
+
+import (
+	"encoding/binary"
+	"fmt"
+	"strconv"
+	"strings"
+)
+
+// PointCode is a signalling point's address.
+type PointCode uint32
+
+// MaxPointCode is the highest point code that M3UA carries.
+const MaxPointCode = 1<<24 - 1
+
+// ParsePointCode reads a number, or the ITU form zone-area-point (3-8-3 bits).
+func ParsePointCode(s string) (PointCode, error) {
+	parts := strings.FieldsFunc(s, func(r rune) bool { return r == '-' || r == '.' })
+	widths := map[int][]int{1: {24}, 3: {3, 8, 3}}[len(parts)]
+	bad := fmt.Errorf("%q is not a point code: give a number up to %d, or 3-8-3 form up to 7-255-7", s, MaxPointCode)
+	if widths == nil || len(strings.Join(parts, "-")) != len(s) {
+		return 0, bad
+	}
+	var pc PointCode
+	for i, width := range widths {
+		v, err := strconv.ParseUint(parts[i], 10, width)
+		if err != nil {
+			return 0, bad
+		}
+		pc = pc<<width | PointCode(v)
+	}
+	return pc, nil
+}
+
+// ServiceSCCP is the service indicator of SCCP (Q.704 14.2.1).
+const ServiceSCCP = 3
+
+// Label is the routing label and service information of a DATA message.
+type Label struct {
+	OPC, DPC PointCode
+	SI, NI   uint8
+	Priority uint8
+	SLS      uint8
+}
+
+// Reversed returns the label of a reply.
+func (l Label) Reversed() Label {
+	l.OPC, l.DPC = l.DPC, l.OPC
+	return l
+}
+
+const labelLen = 12
+
+// Data reads a DATA message (RFC 4666 3.3.1).
+func (m Message) Data() (Label, []byte, error) {
+	v := m.Param(TagProtocolData)
+	if len(v) < labelLen {
+		return Label{}, nil, ErrData
+	}
+	opc, dpc := binary.BigEndian.Uint32(v), binary.BigEndian.Uint32(v[4:])
+	return Label{PointCode(opc), PointCode(dpc), v[8], v[9], v[10], v[11]}, v[labelLen:], nil
+}
+
+// Scope is the encoded network appearance and routing context that open every
+// DATA message of an association. It may be empty.
+type Scope []byte
+
+// NewScope encodes the two values; nil leaves one out.
+func NewScope(networkAppearance, routingContext []byte) Scope {
+	return Scope(New(DATA).With(TagNetworkAppearance, networkAppearance).With(TagRoutingContext, routingContext)[HeaderLen:])
+}
+
+// DataMark remembers where a DATA message under construction begins.
+type DataMark struct{ message, param int }
+
+// OpenData appends a DATA message up to its payload. The caller appends that
+// and calls CloseData.
+func OpenData(b []byte, scope Scope, l Label) ([]byte, DataMark) {
+	mark := DataMark{len(b), len(b) + HeaderLen + len(scope)}
+	b = binary.BigEndian.AppendUint64(b, version<<56|uint64(DATA)<<32)
+	if len(scope) > 0 {
+		b = append(b, scope...)
+	}
+	b = binary.BigEndian.AppendUint64(b, uint64(TagProtocolData)<<48|uint64(l.OPC))
+	return binary.BigEndian.AppendUint64(b, uint64(l.DPC)<<32|uint64(l.SI)<<24|uint64(l.NI)<<16|uint64(l.Priority)<<8|uint64(l.SLS)), mark
+}
+
+// CloseData pads the message and fills in its lengths.
+func CloseData(b []byte, mark DataMark) []byte {
+	n := len(b) - mark.param
+	binary.BigEndian.PutUint16(b[mark.param+2:], uint16(n))
+	b = pad(b, n)
+	binary.BigEndian.PutUint32(b[mark.message+4:], uint32(len(b)-mark.message))
+	return b
+}
