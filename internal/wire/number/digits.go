@@ -4,6 +4,7 @@
 package number
 
 import (
+	"encoding/binary"
 	"fmt"
 	"strings"
 )
@@ -95,6 +96,24 @@ func Unpack(b []byte, odd bool) Digits {
 		d.packed[n-1] &= 0x0f
 	}
 	return d
+}
+
+// FromWord is the inverse of Word.
+func FromWord(word uint64, n int) Digits {
+	d := Digits{n: uint8(n)}
+	binary.LittleEndian.PutUint64(d.packed[:], word)
+	return d
+}
+
+// Word returns the first 16 digits, the first in the lowest bits.
+func (d Digits) Word() uint64 { return binary.LittleEndian.Uint64(d.packed[:]) }
+
+// Drop returns d without its first n digits.
+func (d Digits) Drop(n int) (rest Digits) {
+	for i := n; i < d.Len(); i++ {
+		rest.Push(d.At(i))
+	}
+	return rest
 }
 
 // Len is the number of digits.

@@ -1,0 +1,51 @@
+package link
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+
+	"github.com/capload/capload/internal/wire/m3ua"
+)
+
+// ErrNoSCTP means that this host cannot open SCTP sockets.
+var ErrNoSCTP = errors.New("this host has no SCTP. On Linux, load it with `sudo modprobe sctp` " +
+	"(on the host, if this is a container; Red Hat ships it in kernel-modules-extra). " +
+	"Elsewhere, or if the peer takes M3UA over TCP, use tcp://")
+
+// conn is a connected transport. Its writes take whole messages, one after
+// another, and may take only the first n bytes of them.
+type conn interface {
+	// read waits for messages and appends them to into. They are valid until
+	// the next read.
+	read(into []m3ua.Message) ([]m3ua.Message, error)
+	// tryWrite never waits. It is not called while a write is under way.
+	tryWrite(b []byte) (n int, err error)
+	// write waits until it has written something.
+	write(b []byte) (n int, err error)
+	peer() string
+	close()
+}
+
+type listener interface {
+	accept() (conn, error)
+	port() int
+	close()
+}
+
+// systemCalls counts the reads and writes that a Group's sockets have made.
+type systemCalls struct{ reads, writes atomic.Uint64 }
+
+func dial(ctx context.Context, local *Address, remote Address, calls *systemCalls) (conn, error) {
+	if remote.Transport == SCTP {
+		return dialSCTP(ctx, local, remote, calls)
+	}
+	return dialTCP(ctx, local, remote, calls)
+}
+
+func listen(a Address, calls *systemCalls) (listener, error) {
+	if a.Transport == SCTP {
+		return listenSCTP(a, calls)
+	}
+	return listenTCP(a, calls)
+}

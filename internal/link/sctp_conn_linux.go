@@ -1,0 +1,197 @@
+package link
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"os"
+	"syscall"
+	"unsafe"
+
+	"github.com/ishidawataru/sctp"
+	"golang.org/x/sys/unix"
+
+	"github.com/capload/capload/internal/wire/m3ua"
+)
+
+const (
+	sctpBatch    = 64      // messages to a system call
+	sctpPieceLen = 1 << 10 // a longer message arrives in pieces
+)
+
+// mmsghdr is the kernel's struct of that name.
+type mmsghdr struct {
+	header unix.Msghdr
+	n      uint32
+}
+
+// sendInfo is the control message that gives a stream and a payload protocol.
+type sendInfo struct {
+	header unix.Cmsghdr
+	info   sctp.SndRcvInfo
+}
+
+// batch is the arguments and result of one sendmmsg or recvmmsg.
+type batch struct {
+	headers [sctpBatch]mmsghdr
+	vectors [sctpBatch]unix.Iovec
+	count   int
+	done    int
+	errno   syscall.Errno
+}
+
+// call makes the system call, and reports false if it would have had to wait.
+func (b *batch) call(trap, fd uintptr) bool {
+	for {
+		n, _, errno := unix.Syscall6(trap, fd, uintptr(unsafe.Pointer(&b.headers)), uintptr(b.count), unix.MSG_NOSIGNAL, 0, 0)
+		switch b.done, b.errno = 0, 0; errno {
+		case unix.EINTR:
+			continue
+		case unix.EAGAIN:
+			return false
+		case 0:
+			b.done = int(n)
+		default:
+			b.errno = errno
+		}
+		return true
+	}
+}
+
+func (b *batch) err(wait error) error {
+	if b.errno != 0 {
+		return b.errno
+	}
+	return wait
+}
+
+// sctpConn is a one-to-one SCTP association, read and written in batches.
+type sctpConn struct {
+	file    *os.File
+	raw     syscall.RawConn
+	name    string
+	streams uint16 // outbound, as negotiated
+
+	in, out batch
+	pieces  [sctpBatch][sctpPieceLen]byte
+	joined  []byte // messages of this read that came in pieces
+	partial int    // how much of the end of joined is still unfinished
+	infos   [sctpBatch]sendInfo
+
+	// Made once, so that reads and writes allocate nothing.
+	receive, send, trySend func(fd uintptr) bool
+}
+
+func newSCTPConn(file *os.File, calls *systemCalls) (conn, error) {
+	c := &sctpConn{file: file}
+	if err := c.inspect(); err != nil {
+		c.close()
+		return nil, fmt.Errorf("association status: %w", err)
+	}
+	var ppid [4]byte
+	binary.BigEndian.PutUint32(ppid[:], m3ua.PPID)
+	for i := range sctpBatch {
+		c.in.vectors[i].Base = &c.pieces[i][0]
+		c.in.vectors[i].SetLen(sctpPieceLen)
+		c.in.headers[i].header = unix.Msghdr{Iov: &c.in.vectors[i], Iovlen: 1}
+
+		info := &c.infos[i]
+		info.header = unix.Cmsghdr{Level: unix.IPPROTO_SCTP, Type: sctp.SCTP_CMSG_SNDRCV}
+		info.header.SetLen(unix.CmsgLen(int(unsafe.Sizeof(info.info))))
+		info.info.PPID = binary.NativeEndian.Uint32(ppid[:])
+		c.out.headers[i].header = unix.Msghdr{Iov: &c.out.vectors[i], Iovlen: 1, Control: (*byte)(unsafe.Pointer(info))}
+		c.out.headers[i].header.SetControllen(int(unsafe.Sizeof(*info)))
+	}
+	c.in.count = sctpBatch
+	c.receive = func(fd uintptr) bool { calls.reads.Add(1); return c.in.call(unix.SYS_RECVMMSG, fd) }
+	c.send = func(fd uintptr) bool { calls.writes.Add(1); return c.out.call(unix.SYS_SENDMMSG, fd) }
+	c.trySend = func(fd uintptr) bool { c.send(fd); return true }
+	return c, nil
+}
+
+// inspect learns the peer's addresses and the number of streams.
+func (c *sctpConn) inspect() (err error) {
+	if c.raw, err = c.file.SyscallConn(); err != nil {
+		return err
+	}
+	control := c.raw.Control(func(fd uintptr) {
+		view := sctp.NewSCTPConn(int(fd), nil) // borrowed: not to be closed
+		var status *sctp.Status
+		if status, err = view.GetStatus(); err == nil {
+			c.streams, c.name = status.Ostreams, fmt.Sprint(view.RemoteAddr())
+		}
+	})
+	return cmp.Or(control, err)
+}
+
+func (c *sctpConn) read(into []m3ua.Message) ([]m3ua.Message, error) {
+	if err := c.in.err(c.raw.Read(c.receive)); err != nil {
+		return into, err
+	}
+	c.joined = c.joined[:copy(c.joined, c.joined[len(c.joined)-c.partial:])]
+	for i := range c.in.done {
+		h := &c.in.headers[i]
+		if h.n == 0 {
+			return into, io.EOF
+		}
+		b := c.pieces[i][:h.n]
+		if last := h.header.Flags&unix.MSG_EOR != 0; !last || c.partial > 0 {
+			c.joined, c.partial = append(c.joined, b...), c.partial+len(b)
+			if c.partial > m3ua.MaxLen {
+				return into, m3ua.ErrHeader
+			}
+			if !last {
+				continue
+			}
+			b, c.partial = c.joined[len(c.joined)-c.partial:], 0
+		}
+		// SCTP keeps message boundaries, so a bad message costs only itself.
+		if m, _ := m3ua.Split(b); m != nil {
+			into = append(into, m)
+		}
+	}
+	return into, nil
+}
+
+// stream keeps management on stream 0 and spreads data by link selector, so
+// that one dialogue stays in order (RFC 4666 1.4.7).
+func (c *sctpConn) stream(m m3ua.Message) uint16 {
+	if m.Kind() != m3ua.DATA || c.streams < 2 {
+		return 0
+	}
+	label, _, _ := m.Data()
+	return 1 + uint16(label.SLS)%(c.streams-1)
+}
+
+func (c *sctpConn) writeBatch(b []byte, send func(uintptr) bool) (n int, err error) {
+	c.out.count = 0
+	for m := range m3ua.All(b) {
+		i := c.out.count
+		c.out.vectors[i].Base = &m[0]
+		c.out.vectors[i].SetLen(len(m))
+		c.infos[i].info.Stream = c.stream(m)
+		if c.out.count++; c.out.count == sctpBatch {
+			break
+		}
+	}
+	c.out.done = 0
+	err = c.out.err(c.raw.Write(send))
+	for i := range c.out.done {
+		n += int(c.out.vectors[i].Len)
+	}
+	return n, err
+}
+
+func (c *sctpConn) tryWrite(b []byte) (total int, err error) {
+	for full := false; total < len(b) && !full && err == nil; full = c.out.done < c.out.count {
+		var n int
+		n, err = c.writeBatch(b[total:], c.trySend)
+		total += n
+	}
+	return total, err
+}
+
+func (c *sctpConn) write(b []byte) (int, error) { return c.writeBatch(b, c.send) }
+func (c *sctpConn) peer() string                { return c.name }
+func (c *sctpConn) close()                      { _ = c.file.Close() }

@@ -1,0 +1,121 @@
+package ssf
+
+import (
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/dialogue"
+	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/slab"
+	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+)
+
+// Arrival is a call to be made. With the run's seed it determines everything
+// that the people in the call will do.
+type Arrival struct {
+	Due        clock.Time
+	Number     uint64 // in the whole run, from 0
+	Subscriber subscriber.Index
+	Switch     SwitchID
+	Type       TypeID
+	Phase      measure.Phase
+}
+
+// Call is one open dialogue. Millions may be open, so it is small and holds no
+// pointer for the collector to follow; what few calls need is kept in an extra.
+type Call struct {
+	Arrival
+	dialogue.Dialogue
+
+	// These three belong to the Host.
+	Tape       uint16
+	Link       Link
+	LinkLosses uint8
+
+	extra     slab.Slot // plus one
+	peer      peerID
+	flags     flags
+	fault     faultID
+	met       expectations
+	outcome   measure.Outcome
+	passedGap camel.CGEncountered
+	messages  uint8 // sent and received, up to manyMessages
+	attempts  uint8 // legs routed
+	prompts   uint8
+
+	// A two-party call fits here. See gsmSSF.load.
+	legs     [2]leg
+	segments [1]segment
+	meters   [1]meter
+}
+
+const manyMessages = 3
+
+type flags uint8
+
+const (
+	unsolicited flags = 1 << iota // the SCP opened the dialogue
+	closing                       // the run is ending
+	partyLeft                     // a party has hung up or failed since the SCP last spoke
+	routed
+	answered
+)
+
+// Unsolicited reports whether the SCP opened the dialogue. Such a call was not
+// offered, so it has no subscriber and is kept in books of its own.
+func (c *Call) Unsolicited() bool { return c.flags&unsolicited != 0 }
+
+// extra is the state that few calls need.
+type extra struct {
+	own          peerID                 // our address, if the SCP opened the dialogue
+	crowd        slab.Slot              // plus one
+	destinations [MaxLegs]number.Digits // where the SCP has sent each leg
+	interactions interactions
+	midCall      midCall
+}
+
+// extra returns the current call's extra, or nil if it has none.
+func (m *Machine) extra() *extra {
+	if m.c.extra == 0 {
+		return nil
+	}
+	return m.extras.At(m.c.extra - 1)
+}
+
+// needExtra returns the current call's extra, making it if need be.
+func (m *Machine) needExtra() *extra {
+	if m.c.extra == 0 {
+		slot, x := m.extras.Take()
+		*x, m.c.extra = extra{}, slot+1
+	}
+	return m.extra()
+}
+
+// Purpose says what a draw is for, so that each is independent of the others.
+type Purpose uint64
+
+// The draws that pick a call, and those that pick what happens in it.
+const (
+	ForSubscriber Purpose = iota
+	ForType
+	ForArrival
+	forCalled
+	forCalling
+	forFate
+	forRing
+	forHold
+	forHangUp
+	forAnnouncement
+	purposes = 32
+)
+
+// Draw returns the dice for one purpose in call n. A purpose that recurs, such
+// as the fate of each routed leg, counts its occasions.
+func (cfg *Config) Draw(n uint64, p Purpose, occasion uint8) chance.Dice {
+	return cfg.Dice.For((n<<8|uint64(occasion))*purposes + uint64(p))
+}
+
+func (m *Machine) draw(p Purpose, occasion uint8) chance.Dice {
+	return m.cfg.Draw(m.c.Number, p, occasion)
+}

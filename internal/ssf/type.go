@@ -1,0 +1,95 @@
+package ssf
+
+import (
+	"time"
+
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+)
+
+// Kind is the case that a call type covers.
+type Kind uint8
+
+// The kinds.
+const (
+	Originating Kind = iota
+	Terminating
+	Forwarded
+)
+
+// TypeID is an index into Config.Types.
+type TypeID uint8
+
+// MaxTypes bounds the call types of a run.
+const MaxTypes = 64
+
+// Type is one kind of call in the mix: what the switch sends, how the people
+// behave, and what the SCP is expected to do.
+type Type struct {
+	Name        string
+	Kind        Kind
+	Version     camel.Version
+	ServiceKey  camel.ServiceKey
+	Destination Destination
+	InitialDP   Template
+
+	// Called is dialled, or forwarded to. Calling is the caller of a
+	// terminating or forwarded call.
+	Called, Calling subscriber.Numbers
+
+	Fates         chance.Weights // by measure.Outcome, drawn for each routed leg
+	CallerHangsUp float64        // the share of answered calls
+	Ring, Hold    chance.Distribution
+	NoAnswer      time.Duration       // how long the network lets a phone ring
+	Announcement  chance.Distribution // how long one takes to play
+	Keys          []number.Digits     // for each prompt in turn, in the ISUP alphabet; none keys whatever fits
+
+	// How often the served subscriber does these during a call; zero is never.
+	PressKeysEvery, MoveEvery, ChangeServiceEvery time.Duration
+
+	Expect Expect
+
+	context *camel.Context
+}
+
+// NewType returns a type whose calls are all answered at once and hung up at
+// once by the caller, with the InitialDP that a real MSC sends.
+func NewType(kind Kind, version camel.Version) Type {
+	return Type{
+		Kind: kind, Version: version, InitialDP: defaultTemplate(kind, version),
+		Fates: chance.NewWeights(1), CallerHangsUp: 1, context: camel.CallContext(version),
+	}
+}
+
+// UnsolicitedType returns the type for calls that the SCP sets up, whose
+// called parties behave like those of model. It must come last in Config.Types.
+func UnsolicitedType(model Type) Type {
+	model.Name, model.Kind, model.Version, model.Expect = "scp-initiated", Originating, camel.V4, Expect{}
+	return model
+}
+
+// parties is who takes part in a call.
+type parties struct {
+	served          subscriber.Subscriber
+	called, calling number.Digits
+	serviceKey      camel.ServiceKey
+}
+
+func (p *parties) draw(cfg *Config, t *Type, a *Arrival) {
+	cfg.Subscribers.Lookup(a.Subscriber, &p.served)
+	p.serviceKey = p.served.ServiceKey.Or(t.ServiceKey)
+	switch p.called = p.served.Called; {
+	case t.Kind == Terminating:
+		p.called = p.served.MSISDN
+	case p.called.Len() == 0:
+		p.called = t.Called.Draw(cfg.Draw(a.Number, forCalled, 0))
+	}
+	switch p.calling = p.served.Calling; {
+	case t.Kind == Originating:
+		p.calling = p.served.MSISDN
+	case p.calling.Len() == 0:
+		p.calling = t.Calling.Draw(cfg.Draw(a.Number, forCalling, 0))
+	}
+}
