@@ -21,9 +21,9 @@ const (
 // reconnections. Its methods are safe for concurrent use and never wait for
 // the peer.
 type Association struct {
-	Index  int // in the Group
-	Target int // in Config.Targets; 0 for an accepted association
+	Index int // in the Group
 
+	target int // in Config.Targets; 0 for an accepted association
 	group  *Group
 	sender sender
 	state  atomic.Uint32
@@ -40,6 +40,9 @@ type Association struct {
 
 // State returns how far the association has come.
 func (a *Association) State() State { return State(a.state.Load()) }
+
+// Route is the same for associations that lead to the same target.
+func (a *Association) Route() int { return a.target }
 
 // Losses counts how often the association has stopped being Active.
 func (a *Association) Losses() uint32 { return a.losses.Load() }

@@ -118,7 +118,7 @@ func NewGroup(config Config) (*Group, error) {
 }
 
 func (g *Group) add(target int, name string) {
-	a := &Association{Index: len(g.all), Target: target, group: g, name: name}
+	a := &Association{Index: len(g.all), target: target, group: g, name: name}
 	a.sender.queued = clock.NewSignal()
 	a.scope.Store(new(m3ua.Scope))
 	a.asp.problem = "no answer to the connection request; check the address and any firewall"
@@ -221,7 +221,7 @@ func (g *Group) keepConnected(ctx context.Context, a *Association) {
 	}
 	for backOff := firstBackOff; ; backOff = min(2*backOff, maxBackOff) {
 		attempt, cancel := context.WithTimeout(ctx, dialTimeout)
-		c, err := dial(attempt, local, g.config.Targets[a.Target], &g.calls)
+		c, err := dial(attempt, local, g.config.Targets[a.target], &g.calls)
 		expired := attempt.Err() != nil
 		cancel()
 		switch {

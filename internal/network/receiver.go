@@ -15,8 +15,9 @@ import (
 // Indication is a whole TCAP message from the network.
 type Indication struct {
 	Envelope
-	Returned ber.Opt[sccp.ReturnCause] // set if Data is our own message, come back
-	Data     []byte
+	Returned    ber.Opt[sccp.ReturnCause] // set if Data is our own message, come back
+	Reassembled bool                      // Data is not part of the message that was unwrapped
+	Data        []byte
 }
 
 // Port is where a Receiver sends its own answers: an association.
@@ -57,7 +58,7 @@ func (r *Receiver) Unwrap(in *Indication, at clock.Time, from Port, m m3ua.Messa
 		return false
 	}
 	in.Label, in.Called, in.Calling, in.Data = label, s.Called, s.Calling, s.Data
-	in.Returned = ber.Opt[sccp.ReturnCause]{V: s.Cause, Set: s.Type.IsReturn()}
+	in.Returned, in.Reassembled = ber.Opt[sccp.ReturnCause]{V: s.Cause, Set: s.Type.IsReturn()}, false
 	switch {
 	case sccp.SubsystemOf(s.Called) == sccp.ManagementSSN:
 		r.manage(in, from)
@@ -67,6 +68,7 @@ func (r *Receiver) Unwrap(in *Indication, at clock.Time, from Port, m m3ua.Messa
 	case in.Returned.Set: // the first segment names the transaction
 		return s.Segment.V.First
 	}
+	in.Reassembled = true
 	return r.reassemble(in, at, &s)
 }
 

@@ -57,7 +57,7 @@ type flags uint8
 const (
 	unsolicited flags = 1 << iota // the SCP opened the dialogue
 	closing                       // the run is ending
-	partyLeft                     // a party has hung up or failed since the SCP last spoke
+	partyLeft                     // a party has gone, and the SCP may not know yet
 	routed
 	answered
 )

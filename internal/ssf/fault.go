@@ -80,7 +80,7 @@ func (t *faultTable) failure(id faultID) measure.Failure {
 func (m *Machine) fail(f fault) {
 	if m.c.fault == 0 {
 		m.c.fault = m.faults.intern(f)
-		m.host.Failing(m.c)
+		m.host.Failing(m.c, m.faults.failure(m.c.fault))
 	}
 }
 

@@ -197,6 +197,12 @@ func (g *gsmSSF) heard(ended bool) {
 	if g.progress = false; ended {
 		g.closeMeters()
 	}
+	for i := range g.legs {
+		if g.legs[i].awaitsLeave() {
+			return
+		}
+	}
+	g.c.flags &^= partyLeft
 }
 
 func (g *gsmSSF) idle() bool {

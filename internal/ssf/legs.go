@@ -41,6 +41,9 @@ type leg struct {
 
 func (l *leg) hasParty() bool { return l.phase >= legSetup }
 
+// awaitsLeave reports whether the SCP has yet to answer the news that the party has gone.
+func (l *leg) awaitsLeave() bool { return l.requests > 0 && detectionPoints[l.stop].cause != 0 }
+
 func (l *leg) plan(action dp, at clock.Time) { l.action, l.next = action, at }
 
 func (g *gsmSSF) findLeg(id camel.Leg) *leg {

@@ -64,7 +64,7 @@ type Host interface {
 	Stray()
 	Latency(c *Call, op measure.Operation, d time.Duration, timedOut bool)
 	// Failing announces c's first fault; the call may go on for a while.
-	Failing(c *Call)
+	Failing(c *Call, f measure.Failure)
 	// Finished is the last that is heard of c. The failure is zero if it completed.
 	Finished(c *Call, o measure.Outcome, f measure.Failure)
 }
@@ -228,15 +228,6 @@ func (m *Machine) loadNext(now clock.Time, cursor *slab.Slot) bool {
 		}
 	}
 	return false
-}
-
-// Each calls visit for every open call.
-func (m *Machine) Each(visit func(*Call)) {
-	for slot := range m.calls.Extent() {
-		if c := m.calls.At(slot); c.State != dialogue.Closed {
-			visit(c)
-		}
-	}
 }
 
 func (m *Machine) load(slot slab.Slot, c *Call) {

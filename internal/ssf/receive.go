@@ -201,7 +201,7 @@ func (m *Machine) receiveComponents(msg *tcap.Message) {
 		}
 	}
 	m.entity.heard(msg.Type == tcap.End)
-	if c.flags &^= partyLeft; msg.Type == tcap.End {
+	if msg.Type == tcap.End {
 		c.State = dialogue.Closed
 	}
 }

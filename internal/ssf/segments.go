@@ -221,7 +221,7 @@ func (g *gsmSSF) lose(s *segment) {
 // error (GSM 09.78 10.2).
 func (g *gsmSSF) endedWhileWaiting(s *segment) {
 	for i := range g.legs {
-		if l := &g.legs[i]; l.segment == s.id && l.requests > 0 && detectionPoints[l.stop].cause != 0 {
+		if l := &g.legs[i]; l.segment == s.id && l.awaitsLeave() {
 			g.segmentInstructed(s, false)
 			return
 		}

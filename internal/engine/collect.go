@@ -1,0 +1,158 @@
+package engine
+
+import (
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/stats"
+)
+
+// collector is the state of Collect.
+type collector struct {
+	interval  measure.Interval
+	spares    []*measure.Sheet // by worker
+	cpuBefore time.Duration
+}
+
+func (c *collector) init(workers int) {
+	for range workers {
+		c.spares = append(c.spares, new(measure.Sheet))
+	}
+}
+
+var stateOrder = []measure.State{measure.Offering, measure.Draining, measure.HangingUp, measure.Done}
+
+// Collect reports what has happened since it was last called. The result is
+// valid until the next call. A worker is held up only while its sheet is swapped.
+func (e *Engine) Collect() *measure.Interval {
+	e.mu.Lock()
+	origin, current, cpuBefore := e.origin, e.schedule, e.collector.cpuBefore
+	e.mu.Unlock()
+
+	in := &e.collector.interval
+	in.Reset()
+	in.End, in.Open, in.PeakOpen, in.Samples = max(0, e.now().Sub(origin)), 0, 0, nil
+	in.Standing = measure.Standing{CPU: cpuTime() - cpuBefore, MaxRSS: maxRSS()}
+	stage := len(stateOrder) - 1
+	for i, w := range e.workers {
+		w.mu.Lock()
+		sheet := w.sheet
+		w.sheet = e.collector.spares[i]
+		in.Open, in.PeakOpen = in.Open+uint64(w.open), in.PeakOpen+uint64(w.peakOpen)
+		in.Samples, w.tapes.samples, w.peakOpen = append(in.Samples, w.tapes.samples...), nil, w.open
+		in.Standing.Merge(&measure.Standing{Overrun: w.overrun, GapsUntil: max(0, w.machine.GapsUntil().Sub(origin))})
+		stage = min(stage, max(0, slices.Index(stateOrder, w.ending.state)))
+		w.mu.Unlock()
+		in.Add(sheet)
+		sheet.Reset()
+		e.collector.spares[i] = sheet
+	}
+	if in.Standing.State = stateOrder[stage]; in.End == 0 {
+		in.Standing.State = measure.Waiting
+	}
+	from, to := e.plan.WarmUp, min(in.End, e.plan.OfferingEnd(current))
+	switch {
+	case e.plan.Window > 0:
+		to = in.End
+	case e.plan.Poisson && e.plan.Calls > 0 && stage > 0:
+		to = min(current.End, e.lastDue())
+	case !e.plan.Poisson:
+		from, to = current.Slot(from), current.Slot(to)
+	}
+	in.Standing.Window = max(0, to-from)
+	in.Standing.Links, in.Events = e.linkStatus(), e.log.take(origin)
+	return in
+}
+
+// lastDue is when the call after the last would have been due.
+func (e *Engine) lastDue() time.Duration {
+	w := e.workers[0]
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	cursor := w.arrivals.cursor.Schedule.Cursor()
+	due, _ := cursor.Due(w.arrivals.position)
+	return due
+}
+
+func (e *Engine) linkStatus() (all []stats.Link) {
+	if e.links == nil {
+		return nil
+	}
+	for i, s := range e.links.Status() {
+		all = append(all, stats.Link{
+			Name: linkName(i, s.Name), State: s.State.String(), Problem: s.Problem, Losses: s.Losses,
+			Received: s.Received, BacklogBytes: s.Backlog, BlockedSeconds: s.Blocked.Round(time.Millisecond).Seconds(),
+		})
+	}
+	return all
+}
+
+func linkName(index int, peer string) string { return fmt.Sprintf("#%d %s", index+1, peer) }
+
+// Switches fills in the figures of the switches that this run owns, by id.
+func (e *Engine) Switches(into []measure.SwitchCounts) {
+	const atATime = 2048 // so that a worker is never held up for long
+	for _, w := range e.workers {
+		l := w.arrivals.lane
+		for id := int(l.first); id < len(into); {
+			w.mu.Lock()
+			for i := 0; i < atATime && id < len(into); i, id = i+1, id+int(l.stride) {
+				into[id] = *w.switchCounts(ssf.SwitchID(id))
+			}
+			w.mu.Unlock()
+		}
+	}
+}
+
+// Events that one report holds: so many notes, and so many changes of link state.
+const (
+	maxNotes       = 20
+	maxLinkChanges = 4 * link.MaxAssociations
+)
+
+// eventLog collects events between reports. A peer that floods it is summed up.
+type eventLog struct {
+	mu      sync.Mutex
+	events  []measure.Event // timed by the clock, not yet from the start of the run
+	notes   int
+	omitted int
+}
+
+func (l *eventLog) addLink(e link.Event) {
+	kinds := [...]measure.EventKind{link.Info: measure.Info, link.Warning: measure.Warning, link.Lost: measure.LinkLost, link.Restored: measure.LinkRestored}
+	l.add(e.At, kinds[e.Kind], linkName(e.Association, e.Name), e.Text)
+}
+
+func (l *eventLog) add(at clock.Time, kind measure.EventKind, source, text string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	note := kind == measure.Info || kind == measure.Warning
+	if note && l.notes >= maxNotes || len(l.events) >= maxLinkChanges {
+		l.omitted++
+		return
+	}
+	if note {
+		l.notes++
+	}
+	l.events = append(l.events, measure.Event{At: time.Duration(at), Kind: kind, Source: source, Text: text})
+}
+
+func (l *eventLog) take(origin clock.Time) []measure.Event {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	events := l.events
+	if l.omitted > 0 {
+		events = append(events, measure.Event{At: events[len(events)-1].At, Kind: measure.Info, Text: fmt.Sprintf("%d more events were left out", l.omitted)})
+	}
+	for i := range events {
+		events[i].At = max(0, clock.Time(events[i].At).Sub(origin))
+	}
+	l.events, l.notes, l.omitted = nil, 0, 0
+	return events
+}

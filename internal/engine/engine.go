@@ -1,0 +1,166 @@
+// Package engine runs a plan: workers offer its calls on schedule, over its links.
+//
+//	reader ─► sorter ─► inbox ─► worker ─► outbox ─► association
+//	                               │ owns: ssf.Machine, arrivals, sheet, tapes
+//	Collect ◄── swaps the sheet ───┘
+//
+// Workers share nothing that changes. Bytes cross goroutines and sockets in
+// batches, and nothing is allocated for a call.
+package engine
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/schedule"
+	"github.com/capload/capload/internal/slab"
+	"github.com/capload/capload/internal/wire/m3ua"
+)
+
+// Tap sees every M3UA message, on the goroutine that sends or reads it.
+type Tap func(association int, d link.Direction, at clock.Time, m m3ua.Message)
+
+// Options is what is not part of a plan.
+type Options struct {
+	Tap       Tap
+	NoSamples bool // record no failed dialogues
+}
+
+// Engine is a run. Its methods are safe for concurrent use, except that Collect
+// has one caller.
+type Engine struct {
+	plan     *Plan
+	now      func() clock.Time
+	ids      slab.IDSpace
+	firstID  uint32
+	workers  []*worker
+	links    *link.Group
+	receiver network.Receiver
+	log      eventLog
+
+	stop     chan struct{}
+	stopOnce sync.Once
+	done     chan struct{}
+
+	mu       sync.Mutex
+	origin   clock.Time
+	schedule *schedule.Schedule
+
+	collector collector
+}
+
+// New prepares a run, and binds its listener if it has one.
+func New(p *Plan, options Options) (*Engine, error) {
+	var e *Engine
+	e = newEngine(p, options, clock.Now, func(i int) port {
+		if all := e.links.Associations(); i < len(all) {
+			return all[i]
+		}
+		return nil
+	})
+	config := p.Links
+	config.Tap, config.Log = options.Tap, e.log.addLink
+	config.NewReceiver = func(a *link.Association) link.Receiver { return e.newSorter(a, a.Index).receive }
+	var err error
+	e.links, err = link.NewGroup(config)
+	return e, err
+}
+
+func newEngine(p *Plan, options Options, now func() clock.Time, ports func(int) port) *Engine {
+	e := &Engine{
+		plan: p, now: now, schedule: p.Schedule, stop: make(chan struct{}), done: make(chan struct{}),
+		ids: slab.AllIDs.Split(p.Shard.Index-1, p.Shard.Count),
+		// An SCP may still hold the dialogues of a run that was killed.
+		firstID: p.SSF.ReferenceSalt * 0x9e3779b1,
+	}
+	e.receiver.SSN, e.receiver.Warn = p.SSN, func(text string) { e.log.add(now(), measure.Warning, "", text) }
+	for i := range p.Workers {
+		w := e.newWorker(i, ports)
+		w.tapes.off = options.NoSamples
+		e.workers = append(e.workers, w)
+	}
+	e.collector.init(len(e.workers))
+	return e
+}
+
+// Links gives access to the associations.
+func (e *Engine) Links() *link.Group { return e.links }
+
+// Connect brings up the links and starts the workers, with no calls yet. If no
+// link comes up, the error says why. Either way, Close must follow.
+func (e *Engine) Connect(ctx context.Context) error {
+	var running sync.WaitGroup
+	defer func() {
+		go func() { running.Wait(); close(e.done) }()
+	}()
+	for _, w := range e.workers {
+		alarm, err := clock.NewAlarm(w.wake)
+		if err != nil {
+			return err
+		}
+		running.Go(func() {
+			defer alarm.Close()
+			w.run(alarm, e.stop)
+			w.inbox.close()
+		})
+	}
+	e.links.Start()
+	ctx, cancel := context.WithTimeout(ctx, e.plan.ConnectTimeout)
+	defer cancel()
+	return e.links.WaitActive(ctx)
+}
+
+// order changes all workers at one moment.
+func (e *Engine) order(prepare func(), change func(*worker)) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	for _, w := range e.workers {
+		w.mu.Lock()
+	}
+	prepare()
+	for _, w := range e.workers {
+		change(w)
+		w.mu.Unlock()
+		w.wake.Raise()
+	}
+}
+
+// Start sets the time from which the schedule counts.
+func (e *Engine) Start(at clock.Time) {
+	e.order(func() { e.origin, e.collector.cpuBefore = at, cpuTime() }, func(w *worker) { w.origin = at })
+}
+
+// Steer replaces the schedule from the given time on, or from now if that has
+// passed. With no pieces, it ends the offering and starts the drain.
+func (e *Engine) Steer(at time.Duration, pieces []schedule.Piece) {
+	e.order(func() {
+		at = max(at, e.now().Sub(e.origin), 0)
+		if at < e.schedule.End {
+			e.schedule = e.schedule.Replace(at, pieces)
+		}
+	}, func(w *worker) { w.arrivals.follow(e.schedule) })
+}
+
+// Quit stops the workers at once. Open calls are cut.
+func (e *Engine) Quit() {
+	e.stopOnce.Do(func() { close(e.stop) })
+}
+
+// Done is closed when the workers have stopped.
+func (e *Engine) Done() <-chan struct{} { return e.done }
+
+// Close stops the workers, if they have not stopped, and takes the links down.
+func (e *Engine) Close() {
+	e.Quit()
+	<-e.done
+	if slices.ContainsFunc(e.workers, func(w *worker) bool { return w.machine.Open() > 0 }) {
+		e.links.Abandon()
+	}
+	e.links.Close()
+}

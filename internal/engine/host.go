@@ -1,0 +1,133 @@
+package engine
+
+import (
+	"time"
+
+	"github.com/capload/capload/internal/dialogue"
+	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/ssf"
+)
+
+// This file makes a worker the ssf.Host of its machine.
+
+func (w *worker) tally(c *ssf.Call) *measure.Group { return w.sheet.Group(c.Phase, uint8(c.Type)) }
+
+func (w *worker) Send(c *ssf.Call, e *network.Envelope, message []byte) (refusal string) {
+	first := c.State == dialogue.Sent
+	if first {
+		refusal = w.outbox.assign(c)
+	} else {
+		refusal = w.outbox.keep(c)
+	}
+	if refusal != "" {
+		if first {
+			w.tally(c).Unsent++
+		}
+		return refusal
+	}
+	if first {
+		w.unsent = append(w.unsent, firstMessage{c.Due, c.Phase, c.Type})
+	}
+	c.LinkLosses = w.outbox.outlets[c.Link].losses
+	w.sheet.Sent++
+	if framed := w.outbox.put(c.Link, e, message); c.Tape != 0 {
+		w.tapes.record(c, w.now, false, framed)
+	}
+	return ""
+}
+
+func (w *worker) Reply(l ssf.Link, e *network.Envelope, message []byte) {
+	if w.outlet(l).takes(backlogForOpenCalls) {
+		w.sheet.Sent++
+		w.outbox.put(l, e, message)
+	}
+}
+
+// outlet allows for an association that was accepted since the step began.
+func (w *worker) outlet(l ssf.Link) *outlet {
+	if int(l) >= len(w.outbox.outlets) {
+		w.outbox.refresh()
+	}
+	return &w.outbox.outlets[l]
+}
+
+func (w *worker) LinkLost(c *ssf.Call) bool { return w.outlet(c.Link).losses != c.LinkLosses }
+
+func (w *worker) Opened(c *ssf.Call) {
+	if c.Unsolicited() {
+		c.Phase, c.LinkLosses = max(measure.Measured, w.arrivals.next.Phase), w.outlet(c.Link).losses
+	} else {
+		w.open++
+		w.switchCounts(c.Switch).Started++
+	}
+	w.tally(c).Started++
+	w.tapes.offer(c, w.now)
+}
+
+func (w *worker) Heard(c *ssf.Call) {
+	if c.Tape != 0 {
+		w.tapes.record(c, w.letter.at, true, w.letters.part(w.letter.message))
+	}
+}
+
+func (w *worker) Stray() { w.sheet.Stray++ }
+
+func (w *worker) Latency(c *ssf.Call, op measure.Operation, d time.Duration, timedOut bool) {
+	l := &w.tally(c).Latency[op]
+	if l.Times.Record(d); timedOut {
+		l.Timeouts++
+	}
+	if op.Opens() {
+		w.sheet.Opening.Record(d)
+		s := w.switchCounts(c.Switch)
+		s.Answers, s.LatencySum, s.LatencyMax = s.Answers+1, s.LatencySum+d, max(s.LatencyMax, d)
+	}
+}
+
+// Failing starts a tape for a call that has none. Most calls fail at the first
+// reply, or for want of one, and then nothing is missing: the Begin can be
+// made again, and the reply is still at hand.
+func (w *worker) Failing(c *ssf.Call, f measure.Failure) {
+	if c.Tape != 0 || !w.tapes.wants(f) || !w.tapes.attach(c) {
+		return
+	}
+	e, begin, whole := w.machine.Opening(c)
+	if w.tapes.of(c).whole = whole; begin != nil {
+		framer := w.plan.Framer
+		w.tapes.record(c, c.Due, false, framer.Append(nil, w.outlet(c.Link).scope, e, begin))
+	}
+	if w.letter != nil {
+		w.tapes.record(c, w.letter.at, true, w.letters.part(w.letter.message))
+	}
+}
+
+func (w *worker) Finished(c *ssf.Call, o measure.Outcome, f measure.Failure) {
+	tally, failed := w.tally(c), f.Cause != ""
+	if failed {
+		tally.Fail(f, 1)
+	} else {
+		tally.Completed++
+		tally.Outcomes[o]++
+	}
+	if c.Tape != 0 {
+		if failed && w.tapes.wants(f) {
+			sample := measure.Sample{At: w.now.Sub(w.origin), Type: w.plan.SSF.Types[c.Type].Name, Failure: f}
+			sample.MSISDN, sample.IMSI = w.machine.Describe(c)
+			w.tapes.keep(c, w.origin, sample)
+		}
+		w.tapes.release(c)
+	}
+	if c.Unsolicited() {
+		return
+	}
+	w.peakOpen = max(w.peakOpen, w.open)
+	w.open--
+	s := w.switchCounts(c.Switch)
+	if s.Finished++; failed {
+		s.Failed++
+	}
+	if w.busy != nil {
+		w.busy.Release(c.Subscriber)
+	}
+}

@@ -1,0 +1,166 @@
+package engine
+
+import (
+	"sync"
+
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/sccp"
+)
+
+// maxInbox bounds the bytes that wait for a worker. Beyond it the associations
+// are not read, until the worker has caught up.
+const maxInbox = 4 << 20
+
+// extent is part of a letters' bytes.
+type extent struct{ from, to uint32 }
+
+// letter is a received message, already unwrapped by the reader.
+type letter struct {
+	at                             clock.Time
+	label                          m3ua.Label
+	message, called, calling, data extent
+	returned                       ber.Opt[sccp.ReturnCause]
+	link                           ssf.Link
+}
+
+// letters is a batch of them.
+type letters struct {
+	list  []letter
+	bytes []byte
+}
+
+// add copies m, of which in holds parts.
+func (l *letters) add(at clock.Time, from ssf.Link, m m3ua.Message, in *network.Indication) {
+	start := len(l.bytes)
+	l.bytes = append(l.bytes, m...)
+	within := func(part []byte) extent {
+		offset := start + cap(m) - cap(part)
+		return extent{uint32(offset), uint32(offset + len(part))}
+	}
+	l.list = append(l.list, letter{at, in.Label, within(m), within(in.Called), within(in.Calling), within(in.Data), in.Returned, from})
+}
+
+func (l *letters) part(e extent) []byte { return l.bytes[e.from:e.to] }
+
+func (l *letters) open(x *letter, in *network.Indication) {
+	in.Label, in.Returned = x.label, x.returned
+	in.Called, in.Calling, in.Data = l.part(x.called), l.part(x.calling), l.part(x.data)
+}
+
+func (l *letters) reset() { l.list, l.bytes = l.list[:0], l.bytes[:0] }
+
+// inbox passes batches from the readers to a worker. Batches change hands
+// whole, and come back empty for reuse.
+type inbox struct {
+	mu      sync.Mutex
+	room    sync.Cond
+	waiting []*letters
+	spare   []*letters
+	size    int
+	closed  bool
+}
+
+// maxSpare bounds the empty batches that are kept.
+const maxSpare = 16
+
+// post hands over a batch and returns an empty one.
+func (in *inbox) post(batch *letters) *letters {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for in.size >= maxInbox && !in.closed {
+		in.room.Wait()
+	}
+	if in.closed {
+		batch.reset()
+		return batch
+	}
+	in.waiting, in.size = append(in.waiting, batch), in.size+cap(batch.bytes)
+	if n := len(in.spare); n > 0 {
+		batch, in.spare = in.spare[n-1], in.spare[:n-1]
+		return batch
+	}
+	return new(letters)
+}
+
+// exchange takes back the batches that the worker has read, and returns those
+// that are waiting.
+func (in *inbox) exchange(read []*letters) []*letters {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	for _, batch := range read {
+		if batch.reset(); len(in.spare) < maxSpare {
+			in.spare = append(in.spare, batch)
+		}
+	}
+	if in.size >= maxInbox {
+		in.room.Broadcast()
+	}
+	read, in.waiting, in.size = in.waiting, read[:0], 0
+	return read
+}
+
+func (in *inbox) close() {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.closed = true
+	in.room.Broadcast()
+}
+
+// sorter is one connection's receiver. It sorts messages to their workers by
+// transaction id.
+type sorter struct {
+	engine  *Engine
+	port    network.Port
+	link    ssf.Link
+	batches []*letters // by worker
+	turn    int
+	in      network.Indication
+	whole   []byte
+}
+
+func (e *Engine) newSorter(port network.Port, index int) *sorter {
+	s := &sorter{engine: e, port: port, link: ssf.Link(index)}
+	for range e.workers {
+		s.batches = append(s.batches, new(letters))
+	}
+	return s
+}
+
+func (s *sorter) receive(at clock.Time, batch []m3ua.Message) {
+	e := s.engine
+	for _, m := range batch {
+		if !e.receiver.Unwrap(&s.in, at, s.port, m) {
+			continue
+		}
+		if s.in.Reassembled { // make it one message again, for the letter to point into
+			framer := network.Framer{Type: sccp.LUDT}
+			s.whole = framer.Append(s.whole[:0], nil, &s.in.Envelope, s.in.Data)
+			m = s.whole
+			e.receiver.Unwrap(&s.in, at, s.port, m)
+		}
+		s.batches[s.worker()].add(at, s.link, m, &s.in)
+	}
+	for i, w := range e.workers {
+		if len(s.batches[i].list) > 0 {
+			s.batches[i] = w.inbox.post(s.batches[i])
+			w.wake.Raise()
+		}
+	}
+}
+
+// worker picks the owner of the transaction. Workers take turns at the rest.
+func (s *sorter) worker() int {
+	n := len(s.batches)
+	if n == 1 {
+		return 0
+	}
+	if id, ok := ssf.Transaction(&s.in); ok {
+		return s.engine.ids.Part(id, n) % n
+	}
+	s.turn++
+	return s.turn % n
+}

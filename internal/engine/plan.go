@@ -1,0 +1,93 @@
+package engine
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/schedule"
+	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/wire/sccp"
+)
+
+// Bounds on how a run is divided.
+const (
+	MaxWorkers = 64
+	MaxShards  = 64
+)
+
+// Plan is a run with everything decided.
+type Plan struct {
+	SSF ssf.Config     // its last type is for calls that the SCP sets up
+	Mix chance.Weights // of the other types
+
+	Schedule *schedule.Schedule
+	Poisson  bool
+	Calls    uint64 // 0 leaves the end to the schedule
+	WarmUp   time.Duration
+	Drain    time.Duration
+
+	Workers      int
+	Shard        Shard
+	MaxOpen      int
+	ExpectedOpen int
+
+	Links          link.Config // without its functions
+	Framer         network.Framer
+	SSN            sccp.SSN
+	ConnectTimeout time.Duration
+
+	// Window, for benchmarks only, closes the loop: a call starts whenever fewer
+	// than this many are open, whatever the schedule's rate.
+	Window int
+}
+
+// Shard is a share of a run: part Index, from 1, of Count.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+}
+
+// Whole is a run that is not divided.
+var Whole = Shard{1, 1}
+
+// ParseShard reads I/N.
+func ParseShard(text string) (s Shard, err error) {
+	index, count, _ := strings.Cut(text, "/")
+	if s.Index, err = strconv.Atoi(index); err == nil {
+		s.Count, err = strconv.Atoi(count)
+	}
+	if err != nil || s.Index < 1 || s.Index > s.Count || s.Count > MaxShards {
+		return s, fmt.Errorf("%q is not a shard: write I/N with I from 1 to N, and N up to %d, as in 2/3", text, MaxShards)
+	}
+	return s, nil
+}
+
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
+
+// OfferingEnd is when the last call is expected, or schedule.Forever.
+func (p *Plan) OfferingEnd(s *schedule.Schedule) time.Duration {
+	if p.Calls == 0 {
+		return s.End
+	}
+	cursor := s.Cursor()
+	due, _ := cursor.Due(float64(p.Calls))
+	return min(due, s.End)
+}
+
+// lane is one worker's share of the switches, and so of the subscribers and
+// the calls: every stride-th, from first.
+type lane struct{ first, stride uint32 }
+
+func (p *Plan) lane(worker int) lane {
+	return lane{uint32(worker*p.Shard.Count + p.Shard.Index - 1), uint32(p.Shard.Count * p.Workers)}
+}
+
+func (l lane) owns(id ssf.SwitchID) bool { return l.stride == 1 || uint32(id)%l.stride == l.first }
+
+// place is an owned switch's index among the lane's own.
+func (l lane) place(id ssf.SwitchID) uint32 { return uint32(id) / l.stride }

@@ -1,0 +1,223 @@
+package engine
+
+import (
+	"sync"
+	"time"
+
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/schedule"
+	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/subscriber"
+)
+
+const (
+	// maxBatch bounds the timers, and the new calls, of one step, so that
+	// neither keeps the other or the replies waiting.
+	maxBatch = 256
+	// flushAt is the size at which a batch is written before its step ends.
+	flushAt = 96 << 10
+	// tooLate is how far behind its time a call is dropped instead of sent.
+	tooLate = 5 * time.Second
+	// minPause keeps a busy worker from waking for every single call.
+	minPause = 50 * time.Microsecond
+)
+
+// worker is one event loop, and everything that its calls need.
+type worker struct {
+	// mu is held during a step. Others take it only to swap the sheet or to
+	// give an order, so it is all but uncontended.
+	mu   sync.Mutex
+	plan *Plan
+	read func() clock.Time
+
+	machine  *ssf.Machine
+	arrivals arrivals
+	busy     *subscriber.Busy // nil if subscribers may be in several calls
+	inbox    inbox
+	outbox   outbox
+	tapes    tapes
+	ending   ending
+	wake     clock.Signal
+
+	origin  clock.Time // the start of the run; 0 before that is known
+	now     clock.Time
+	batches []*letters
+	in      network.Indication
+	letter  *letter // being received, or nil
+	letters *letters
+	unsent  []firstMessage
+
+	sheet    *measure.Sheet
+	switches []measure.SwitchCounts
+	open     int // offered calls; the machine also counts those of the SCP
+	peakOpen int
+	overrun  time.Duration
+}
+
+// firstMessage is a call whose Begin is in the outbox.
+type firstMessage struct {
+	due   clock.Time
+	phase measure.Phase
+	typ   ssf.TypeID
+}
+
+func (e *Engine) newWorker(i int, ports func(int) port) *worker {
+	p := e.plan
+	l, now := p.lane(i), e.now()
+	w := &worker{
+		plan: p, read: e.now, arrivals: newArrivals(p, l), wake: clock.NewSignal(), sheet: new(measure.Sheet),
+		switches: make([]measure.SwitchCounts, l.place(ssf.SwitchID(p.SSF.Switches.Len()))+1),
+		outbox:   outbox{ports: ports, framer: p.Framer, turn: i},
+	}
+	w.outbox.framer.Reference = l.first << 12
+	w.inbox.room.L = &w.inbox.mu
+	if !p.SSF.Subscribers.Concurrent {
+		w.busy = subscriber.NewBusy(p.SSF.Subscribers.Size)
+	}
+	lanes := int(l.stride)
+	w.machine = ssf.New(&p.SSF, w, ssf.Sizing{
+		IDs: e.ids.Split(i, p.Workers), FirstID: e.firstID, Expected: p.ExpectedOpen / lanes, Limit: (p.MaxOpen + lanes - 1) / lanes,
+	}, now)
+	return w
+}
+
+// run steps until the worker is done or stop is closed.
+func (w *worker) run(alarm *clock.Alarm, stop <-chan struct{}) {
+	var alarmAt clock.Time
+	for {
+		w.mu.Lock()
+		next, done := w.step(w.read())
+		w.mu.Unlock()
+		if done {
+			return
+		}
+		// Even when behind, the worker goes through the alarm. That lets the
+		// runtime poll the sockets, which it would not do with every core busy.
+		if next > w.now {
+			next = max(next, w.now.Add(minPause))
+		}
+		if next < alarmAt || alarmAt <= w.read() {
+			alarmAt = min(next, w.now.Add(time.Hour))
+			alarm.Set(alarmAt)
+		}
+		select {
+		case <-w.wake:
+		case <-stop:
+			return
+		}
+	}
+}
+
+// step does what is due, and returns when it should next be called. Replies go
+// first, so that one which came in time is never taken for a time-out.
+func (w *worker) step(now clock.Time) (next clock.Time, done bool) {
+	w.now = now
+	w.outbox.refresh()
+	w.receive()
+	for i := 0; i < maxBatch && w.machine.Expire(now); i++ {
+		w.flushIfFull()
+	}
+	next = clock.Never
+	if w.origin != 0 {
+		next = w.offer()
+		next = min(next, w.ending.step(w))
+	}
+	w.flush()
+	w.peakOpen = max(w.peakOpen, w.open)
+	return min(next, w.machine.Next()), w.ending.state == measure.Done
+}
+
+func (w *worker) receive() {
+	w.batches = w.inbox.exchange(w.batches)
+	for _, w.letters = range w.batches {
+		w.sheet.Received += uint64(len(w.letters.list))
+		for i := range w.letters.list {
+			w.letter = &w.letters.list[i]
+			w.letters.open(w.letter, &w.in)
+			w.machine.Receive(w.letter.at, w.now, w.letter.link, &w.in)
+			w.flushIfFull()
+		}
+	}
+	w.letter = nil
+}
+
+// offer starts the calls that are due, and returns when the next one is.
+func (w *worker) offer() clock.Time {
+	a := &w.arrivals
+	for started := 0; a.due != schedule.Forever; a.advance() {
+		due := w.origin.Add(a.due)
+		if w.plan.Window > 0 {
+			if due = w.now; w.open >= w.plan.Window {
+				break
+			}
+		}
+		if due > w.now || started >= maxBatch*dropsPerStart {
+			return due
+		}
+		switch started++; {
+		case !a.own:
+			started += dropsPerStart
+		case w.now.Sub(due) > tooLate:
+			w.sheet.Group(a.next.Phase, uint8(a.next.Type)).TooLate++
+		default:
+			started += dropsPerStart - 1
+			w.start(due)
+		}
+	}
+	return clock.Never
+}
+
+// dropsPerStart is how many calls can be dropped in the time it takes to start one.
+const dropsPerStart = 32
+
+func (w *worker) start(due clock.Time) {
+	call := &w.arrivals.call
+	*call = w.arrivals.next
+	call.Due = due
+	counts := &w.sheet.Group(call.Phase, uint8(call.Type)).Counts
+	if w.busy != nil && !w.arrivals.claim(call, w.busy) {
+		counts.NoSubscriber++
+		return
+	}
+	switch w.machine.Offer(w.now, call) {
+	case ssf.Started:
+		w.flushIfFull()
+		return
+	case ssf.Gapped:
+		counts.Gapped++
+		w.switchCounts(call.Switch).Gapped++
+	case ssf.NoRoom:
+		counts.NoRoom++
+	}
+	if w.busy != nil {
+		w.busy.Release(call.Subscriber)
+	}
+}
+
+func (w *worker) flushIfFull() {
+	if w.outbox.pending >= flushAt {
+		w.flush()
+	}
+}
+
+// flush hands the batch to the associations. Send lag is measured here, and so
+// leaves out any time that the bytes then spend behind a full socket.
+func (w *worker) flush() {
+	if len(w.unsent) > 0 {
+		now := w.read()
+		for _, first := range w.unsent {
+			w.overrun = now.Sub(first.due)
+			if w.sheet.Lag.Record(w.overrun); w.overrun > measure.LateAfter {
+				w.sheet.Group(first.phase, uint8(first.typ)).Late++
+			}
+		}
+		w.unsent = w.unsent[:0]
+	}
+	w.outbox.flush()
+}
+
+func (w *worker) switchCounts(id ssf.SwitchID) *measure.SwitchCounts {
+	return &w.switches[w.arrivals.lane.place(id)]
+}

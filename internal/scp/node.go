@@ -1,0 +1,226 @@
+// Package scp is the reference SCP: services on capload's own codecs, with a
+// delay, a capacity and faults that are known exactly, so that the generator
+// can be checked against the truth.
+//
+// A Node is the logic, and does no I/O. A Server connects one to associations.
+package scp
+
+import (
+	"time"
+
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/dialogue"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/slab"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/tcap"
+)
+
+// MaxDialogues bounds the open dialogues. A Begin beyond it is aborted.
+const MaxDialogues = 8_000_000
+
+// Config is how the SCP behaves.
+type Config struct {
+	Service *Service      // for service keys that name none
+	Grant   time.Duration // a charging period
+	Credit  time.Duration // a call's total; 0 is unlimited
+
+	Delay    chance.Distribution // added to every answer
+	Capacity float64             // new dialogues per second; 0 is unlimited
+	Overload Overload
+	MaxQueue time.Duration // the longest wait; a dialogue that would wait longer is dropped
+
+	// A stall, counted from the first message, holds back every answer.
+	StallAt, StallFor time.Duration
+
+	Faults [FaultKinds]float64 // the share of new dialogues that get each
+	Seed   uint64
+
+	IdleTest time.Duration // silence after which a dialogue gets an ActivityTest
+}
+
+// Defaults returns a prepaid SCP that answers at once and never fails.
+func Defaults() Config {
+	return Config{Service: Services[0], Grant: 5 * time.Minute, MaxQueue: 30 * time.Second, Seed: 1, IdleTest: 10 * time.Minute}
+}
+
+// Counts is the SCP's own books.
+type Counts struct {
+	Dialogues uint64 `json:"dialogues"` // Begins received
+	Open      uint64 `json:"open"`
+
+	// Injected faults.
+	Dropped  uint64 `json:"dropped"`
+	Aborted  uint64 `json:"aborted"`
+	Errors   uint64 `json:"errors"`
+	Rejected uint64 `json:"rejected"`
+	Released uint64 `json:"released"`
+
+	Shed          uint64 `json:"shed"` // dropped or released for overload
+	GapsOrdered   uint64 `json:"gaps_ordered"`
+	Initiated     uint64 `json:"initiated"`      // dialogues that it opened
+	PeerAborts    uint64 `json:"peer_aborts"`    // dialogues that the peer aborted, or the network returned
+	PeerErrors    uint64 `json:"peer_errors"`    // errors and rejects of its operations, and messages it could not read
+	Expired       uint64 `json:"expired"`        // dialogues that failed an ActivityTest
+	ChargedTenths uint64 `json:"charged_tenths"` // the sum of the final charging reports
+}
+
+// Output takes a message for an association, to be sent at the given time.
+// Slices are valid only during the call.
+type Output func(at clock.Time, link uint8, e *network.Envelope, message []byte)
+
+// session is one dialogue.
+type session struct {
+	dialogue.Dialogue
+	label           m3ua.Label // towards the peer
+	called, calling address
+	heard           clock.Time
+	lastAnswer      clock.Time
+	wakeAt          clock.Time // the service's timer
+	granted         camel.Tenths
+	service         uint8 // in Services
+	version         camel.Version
+	link            uint8
+	step            uint8 // the service's own
+	tries           uint8
+	terminating     bool
+	initiated       bool
+	tested          bool // an ActivityTest is unanswered
+}
+
+type address struct {
+	octets [network.MaxAddressLen]byte
+	n      uint8
+}
+
+func (a *address) set(b []byte)  { a.n = uint8(copy(a.octets[:], b)) }
+func (a *address) bytes() []byte { return a.octets[:a.n] }
+
+// Node is the SCP's logic.
+type Node struct {
+	Config
+	counts   Counts
+	output   Output
+	sessions *slab.Table[session]
+	wheel    *clock.Wheel
+	writer   dialogue.Writer
+	load     load
+	args     arguments
+
+	// The dialogue in hand.
+	now       clock.Time
+	s         *session
+	slot      slab.Slot
+	ending    bool
+	more      bool        // components follow the one in hand
+	followUp  func(*Node) // runs after the answer is sent
+	component tcap.Component
+	envelope  network.Envelope
+}
+
+// NewNode returns an SCP with no dialogues.
+func NewNode(config Config, output Output, now clock.Time) *Node {
+	first := uint32(chance.Dice(config.Seed).For(uint64(now)))
+	return &Node{
+		Config: config, output: output, wheel: clock.NewWheel(now),
+		sessions: slab.NewTable[session](slab.AllIDs, first, 1<<12, MaxDialogues),
+	}
+}
+
+// Counts returns the books so far.
+func (n *Node) Counts() Counts {
+	n.counts.Open = uint64(n.sessions.Len())
+	return n.counts
+}
+
+// Next is when Expire next has work, or clock.Never.
+func (n *Node) Next() clock.Time { return n.wheel.Next() }
+
+// activityTimeout is how long an ActivityTest may go unanswered.
+const activityTimeout = 10 * time.Second
+
+// Expire handles the timers that have come.
+func (n *Node) Expire(now clock.Time) {
+	for slot, _, ok := n.wheel.Pop(now); ok; slot, _, ok = n.wheel.Pop(now) {
+		s := n.sessions.At(slot)
+		n.now, n.s, n.slot = now, s, slot
+		switch {
+		case s.wakeAt != 0 && s.wakeAt <= now:
+			s.wakeAt = 0
+			Services[s.service].handle(n, event{kind: woken})
+		case n.silenceEnds() > now: // it has been heard from since the timer was set
+		case s.tested || s.State != dialogue.Active:
+			n.counts.Expired++
+			n.send(n.writer.Abort(&s.Dialogue, camel.ApplicationTimerExpired))
+		default:
+			s.tested = true
+			n.invoke(camel.ActivityTest, nil)
+		}
+		n.settle(true)
+	}
+}
+
+func (n *Node) silenceEnds() clock.Time {
+	if n.s.tested {
+		return n.s.heard.Add(n.IdleTest + activityTimeout)
+	}
+	return n.s.heard.Add(n.IdleTest)
+}
+
+// settle sends what the service has decided. The idle timer is not moved for
+// every message, only when it fires.
+func (n *Node) settle(setTimer bool) {
+	s := n.s
+	switch {
+	case s.State == dialogue.Closed:
+	case n.ending:
+		n.send(n.writer.End(&s.Dialogue, n.context().OID))
+	case n.writer.Pending() > 0:
+		n.send(n.writer.Send(&s.Dialogue, n.context().OID))
+	}
+	n.ending = false
+	n.writer.Discard()
+	switch {
+	case s.State == dialogue.Closed:
+		n.wheel.Set(n.slot, clock.Never)
+		n.sessions.Close(s.Local)
+	case setTimer || s.wakeAt != 0:
+		n.wheel.Set(n.slot, clock.Earlier(n.silenceEnds(), s.wakeAt))
+	}
+	if next := n.followUp; next != nil {
+		n.followUp = nil
+		next(n)
+	}
+}
+
+func (n *Node) context() *camel.Context {
+	if n.s.initiated {
+		return camel.SCFCallContext
+	}
+	return camel.CallContext(n.s.version)
+}
+
+// send passes a message on for when the queue, any stall and the delay allow.
+// One dialogue's messages never overtake each other.
+func (n *Node) send(message []byte) {
+	if message == nil {
+		return
+	}
+	s := n.s
+	s.lastAnswer = max(s.lastAnswer, n.answerTime())
+	n.envelope = network.Envelope{Label: s.label, Called: s.called.bytes(), Calling: s.calling.bytes()}
+	n.output(s.lastAnswer, s.link, &n.envelope, message)
+}
+
+// open starts a dialogue, which becomes the one in hand.
+func (n *Node) open(link uint8, to *network.Envelope) *session {
+	id, slot, s := n.sessions.Open()
+	*s = session{label: to.Label, link: link, heard: n.now}
+	s.Local = id
+	s.called.set(to.Called)
+	s.calling.set(to.Calling)
+	n.s, n.slot = s, slot
+	return s
+}

@@ -1,0 +1,149 @@
+package scp
+
+import (
+	"sync"
+
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/sccp"
+)
+
+// Server is a Node on associations. Each association's reader runs the Node
+// itself, a batch at a time under one lock, and writes the answers.
+type Server struct {
+	Links *link.Group
+
+	viaSTP   bool
+	receiver network.Receiver
+	wake     clock.Signal
+	alarm    *clock.Alarm
+	stop     chan struct{}
+	stopped  sync.WaitGroup
+
+	mu      sync.Mutex
+	node    *Node
+	framer  network.Framer
+	line    delayLine
+	now     clock.Time
+	alarmAt clock.Time
+	out     [link.MaxAssociations][]byte
+}
+
+// Start runs an SCP on the associations that links describes.
+func Start(config Config, links link.Config) (s *Server, err error) {
+	s = &Server{wake: clock.NewSignal(), stop: make(chan struct{}), alarmAt: clock.Never, viaSTP: links.Listen == nil}
+	s.framer = network.Framer{Type: sccp.UDT, Class: sccp.InSequence}
+	s.receiver.SSN, s.receiver.Warn = camel.SSN, func(text string) {
+		if links.Log != nil {
+			links.Log(link.Event{At: clock.Now(), Kind: link.Warning, Text: text})
+		}
+	}
+	s.node = NewNode(config, s.output, clock.Now())
+	links.NewReceiver = s.newReceiver
+	if s.alarm, err = clock.NewAlarm(s.wake); err != nil {
+		return nil, err
+	}
+	if s.Links, err = link.NewGroup(links); err != nil {
+		s.alarm.Close()
+		return nil, err
+	}
+	s.Links.Start()
+	s.stopped.Go(s.keepTime)
+	return s, nil
+}
+
+// Counts returns the SCP's books so far.
+func (s *Server) Counts() Counts {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.node.Counts()
+}
+
+// Close stops the SCP. Its books can still be read.
+func (s *Server) Close() {
+	s.Links.Close()
+	close(s.stop)
+	s.stopped.Wait()
+	s.alarm.Close()
+}
+
+func (s *Server) newReceiver(a *link.Association) link.Receiver {
+	var in network.Indication
+	return func(at clock.Time, batch []m3ua.Message) {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.release(at) // first, so that nothing overtakes an answer that is due
+		for _, m := range batch {
+			if s.receiver.Unwrap(&in, at, a, m) {
+				s.node.Receive(s.now, uint8(a.Index), &in)
+			}
+		}
+		s.flush()
+	}
+}
+
+func (s *Server) keepTime() {
+	for {
+		select {
+		case <-s.stop:
+			return
+		case <-s.wake:
+		}
+		s.mu.Lock()
+		s.alarmAt = clock.Never
+		s.release(clock.Now())
+		s.node.Expire(s.now)
+		s.flush()
+		s.mu.Unlock()
+	}
+}
+
+// route returns the association for a link's answers. If that has failed and
+// the others lead to an STP, any of them will do; those of a listener may lead
+// to different generators.
+func (s *Server) route(index uint8) *link.Association {
+	all := s.Links.Associations()
+	if s.viaSTP && all[index].State() != link.Active {
+		for _, a := range all {
+			if a.State() == link.Active {
+				return a
+			}
+		}
+	}
+	return all[index]
+}
+
+func (s *Server) output(at clock.Time, index uint8, e *network.Envelope, message []byte) {
+	a := s.route(index)
+	buffer := &s.out[a.Index]
+	if at > s.now {
+		buffer = s.line.put(at, index)
+	}
+	if buffer != nil {
+		*buffer = s.framer.Append(*buffer, a.Scope(), e, message)
+	}
+}
+
+func (s *Server) release(now clock.Time) {
+	for s.now = max(s.now, now); s.line.next() <= s.now; {
+		index, messages := s.line.take()
+		a := s.route(index)
+		s.out[a.Index] = append(s.out[a.Index], messages...)
+	}
+}
+
+func (s *Server) flush() {
+	for i, a := range s.Links.Associations() {
+		if len(s.out[i]) > 0 {
+			a.Send(s.out[i]) // a peer that has gone, or does not read, loses its answers
+			s.out[i] = s.out[i][:0]
+		}
+	}
+	if next := min(s.line.next(), s.node.Next()); next < s.alarmAt {
+		s.alarmAt = next
+		s.alarm.Set(next)
+	}
+}
