@@ -75,7 +75,7 @@ func (t *Distribution) Mean() time.Duration {
 }
 
 // Syntax lists the ways to write a Distribution.
-const Syntax = "90s, uniform(2s, 8s), exponential(90s), lognormal(90s, 60s) or table(10s: 3, 2m: 1)"
+const Syntax = "90s, uniform(2s, 8s), exponential(90s), lognormal(90s, 60s) or table(10s=3, 2m=1)"
 
 var call = regexp.MustCompile(`^([A-Za-z-]+)\s*\((.*)\)$`)
 
@@ -118,14 +118,14 @@ func Parse(s string) (t Distribution, err error) {
 func (t *Distribution) parseTable(rows []string) error {
 	var weights []float64
 	for _, row := range rows {
-		value, weight, _ := strings.Cut(row, ":")
+		value, weight, _ := strings.Cut(strings.Replace(row, ":", "=", 1), "=")
 		d, err := ParseDuration(value)
 		if err != nil {
 			return err
 		}
 		w, err := strconv.ParseFloat(strings.Trim(weight, " %"), 64)
 		if err != nil || !(w > 0) || math.IsInf(w, 0) {
-			return fmt.Errorf("%q needs a weight above zero, as in 10s: 3", strings.TrimSpace(row))
+			return fmt.Errorf("%q needs a weight above zero, as in 10s=3", strings.TrimSpace(row))
 		}
 		t.values, weights = append(t.values, d), append(weights, w)
 	}

@@ -104,7 +104,7 @@ func (g *gsmSSF) route(l *leg) {
 }
 
 func (g *gsmSSF) fate(l *leg) measure.Outcome {
-	if len(g.typ.Fates) == 1 {
+	if g.typ.Fates[measure.Answered] == 1 {
 		return measure.Answered
 	}
 	return measure.Outcome(g.typ.Fates.Pick(g.draw(forFate, l.attempt)))

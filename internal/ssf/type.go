@@ -4,7 +4,9 @@ import (
 	"time"
 
 	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/measure"
 	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
 )
@@ -68,6 +70,23 @@ func NewType(kind Kind, version camel.Version) Type {
 func UnsolicitedType(model Type) Type {
 	model.Name, model.Kind, model.Version, model.Expect = "scp-initiated", Originating, camel.V4, Expect{}
 	return model
+}
+
+// Typical is how long a dialogue lasts on average, and how many messages it
+// has, with an SCP that follows each call to its end in one charging period.
+func (t *Type) Typical() (life time.Duration, messages float64) {
+	if t.Expect.Routed == ber.Some(false) {
+		return 0, 2
+	}
+	ring := t.Ring.Mean()
+	lives := [...]time.Duration{
+		measure.Answered: ring + t.Hold.Mean(), measure.Busy: min(ring, maxSetupTime), measure.NoAnswer: t.NoAnswer,
+		measure.Abandoned: ring, measure.Unroutable: min(ring, maxSetupTime),
+	}
+	for fate := range t.Fates {
+		life += time.Duration(t.Fates.Share(fate) * float64(lives[fate]))
+	}
+	return life, 4 + t.Fates.Share(int(measure.Answered))
 }
 
 // parties is who takes part in a call.

@@ -11,6 +11,9 @@ type Range struct {
 	Width int
 }
 
+// MaxWidth is the most digits that a Range has.
+const MaxWidth = number.MaxDecimalWidth
+
 // At returns number i.
 func (r Range) At(i uint64) number.Digits { return number.Decimal(r.First+i, r.Width) }
 

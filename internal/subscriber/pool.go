@@ -76,3 +76,16 @@ func (p *Pool) Choose(n uint64, d chance.Dice) Index {
 	}
 	return Index(p.HotSize + d.Below(p.Size-p.HotSize))
 }
+
+// Memory is the bytes that the pool takes.
+func (p *Pool) Memory() (bytes uint64) {
+	if p.Table == nil {
+		return 0
+	}
+	for _, present := range p.Table.present {
+		if present {
+			bytes += 8 * p.Table.rows
+		}
+	}
+	return bytes
+}

@@ -87,3 +87,13 @@ func describeFields(v reflect.Value) (nodes []Node) {
 	}
 	return nodes
 }
+
+// InVersion reports whether a struct field is sent in version v.
+func InVersion(f reflect.StructField, v Version) bool {
+	for _, option := range strings.Split(f.Tag.Get("ber"), ",")[2:] {
+		if option == "read" || option[0] == 'v' && (v < Version(option[1]-'0') || v > Version(option[len(option)-1]-'0')) {
+			return false
+		}
+	}
+	return true
+}

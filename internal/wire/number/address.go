@@ -1,6 +1,9 @@
 package number
 
-import "fmt"
+import (
+	"fmt"
+	"slices"
+)
 
 // Nature is a nature of address, numbered as in ISUP and SCCP.
 type Nature uint8
@@ -37,6 +40,9 @@ type Format struct {
 
 // InternationalE164 is the usual format between network nodes.
 var InternationalE164 = Format{International, E164}
+
+// FitsAddress reports whether an Address has a code for the nature.
+func (f Format) FitsAddress() bool { return slices.Contains(typeOfNumber[:], f.Nature) }
 
 func (f Format) describe(digits string) string {
 	if f.Plan == E164 {

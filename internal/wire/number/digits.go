@@ -35,7 +35,10 @@ func (a Alphabet) Parse(s string) (Digits, error) {
 		return d, fmt.Errorf("%q has more than %d digits", s, MaxDigits)
 	}
 	for _, c := range s {
-		i := strings.IndexRune(string(a[:15]), c)
+		i := int(c - '0')
+		if i < 0 || i > 9 {
+			i = strings.IndexRune(string(a[:15]), c)
+		}
 		if i < 0 {
 			return Digits{}, fmt.Errorf("%q is not a digit", c)
 		}

@@ -1,0 +1,118 @@
+package profile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+)
+
+var kinds = map[string]ssf.Kind{"originating": ssf.Originating, "terminating": ssf.Terminating, "forwarded": ssf.Forwarded}
+
+// namedCalls returns the call types, with a name and a version for each.
+func (d *Document) namedCalls() []Call {
+	calls := slices.Clone(d.Calls)
+	for i := range calls {
+		call := &calls[i]
+		call.CAP = cmp.Or(call.CAP, new(CAPVersion(camel.V2)))
+		if call.Name = human.Text(call.Name); call.Name != "" {
+			continue
+		}
+		if call.Name = call.Kind; slices.ContainsFunc(d.Calls[:i], func(c Call) bool { return c.Kind == call.Kind && c.Name == "" }) {
+			call.Name += "-" + strconv.Itoa(i+1)
+		}
+	}
+	return calls
+}
+
+func (c *checker) mix(p *engine.Plan) {
+	calls := c.namedCalls()
+	var weights []Weight
+	for i := range calls {
+		path := "calls." + strconv.Itoa(i)
+		if slices.ContainsFunc(calls[:i], func(other Call) bool { return other.Name == calls[i].Name }) {
+			c.complain(path+".name", "two call types are named %s", human.Excerpt(calls[i].Name))
+		}
+		p.SSF.Types, weights = append(p.SSF.Types, c.callType(path, &calls[i])), append(weights, calls[i].Weight)
+	}
+	p.Mix = c.weights("calls.0.weight", weights...)
+	p.SSF.Types = append(p.SSF.Types, ssf.UnsolicitedType(p.SSF.Types[0]))
+}
+
+func (c *checker) weights(path string, weights ...Weight) chance.Weights {
+	if slices.Max(weights) == 0 {
+		c.complain(path, "at least one share must be above zero")
+		weights[0] = 1
+	}
+	plain := make([]float64, len(weights))
+	for i, w := range weights {
+		plain[i] = float64(w)
+	}
+	return chance.NewWeights(plain...)
+}
+
+func (c *checker) callType(path string, call *Call) ssf.Type {
+	t := ssf.NewType(kinds[call.Kind], camel.Version(*call.CAP))
+	t.Name, t.ServiceKey, t.Destination = call.Name, camel.ServiceKey(call.ServiceKey), c.destination(path, call)
+	t.Called, t.Calling = c.numbers(path+".called", &call.Called, defaultCalled), c.numbers(path+".calling", &call.Calling, defaultCalling)
+	o := &call.Outcomes
+	t.Fates = c.weights(path+".outcomes", o.Answered, o.Busy, o.NoAnswer, o.Abandoned, o.Unroutable)
+	t.CallerHangsUp = c.weights(path+".hang_up", call.HangUp.Caller, call.HangUp.Called).Share(0)
+	t.Ring, t.Hold, t.NoAnswer, t.Announcement = call.Ring, call.Hold, call.NoAnswer, call.Announcement
+	t.PressKeysEvery, t.MoveEvery, t.ChangeServiceEvery = call.MidCall.KeysEvery, call.MidCall.MoveEvery, call.MidCall.ServiceChangeEvery
+	for _, keys := range call.Digits {
+		digits, _ := number.ISUP.Parse(string(keys)) // checked when it was read
+		t.Keys = append(t.Keys, digits)
+	}
+	t.Expect = c.expectation(path+".expect", call.Expect)
+	call.InitialDP.apply(&t.InitialDP, t.Version, &c.problems)
+	if call.Kind == "terminating" && c.given(path+".called") {
+		c.warnings = append(c.warnings, fmt.Sprintf("%s: called is not used: a terminating call goes to the subscriber", c.place(path+".called")))
+	}
+	return t
+}
+
+func (c *checker) numbers(path string, n *Numbers, usual Digits) (out subscriber.Numbers) {
+	if len(n.List) > 0 && (n.First != nil || n.Count != nil) {
+		c.complain(path, "give a list, or first and count, but not both")
+	}
+	for _, digits := range n.List {
+		out.List = append(out.List, number.Must(string(digits)))
+	}
+	if out.Count = optional(n.Count).Or(defaultPool); n.First != nil && n.Count == nil {
+		c.complain(path, "first needs a count")
+		out.Count = 1
+	}
+	out.Range = c.numberRange(path+".first", *cmp.Or(n.First, &usual), out.Count)
+	return out
+}
+
+func (c *checker) expectation(path string, e *Expect) (out ssf.Expect) {
+	if e == nil {
+		return ssf.Expect{Routed: ber.Some(true)}
+	}
+	out.Routed, out.ConnectedTo = optional(e.Routed), ssf.Pattern(optional(e.ConnectedTo).V)
+	out.Granted = camel.ToTenths(optional(e.Granted).V)
+	if e.ReleasedWith != nil {
+		out.ReleasedWith = ber.Some(number.CauseValue(*e.ReleasedWith))
+	}
+	if e.Announcement != nil {
+		out.Announcement = ber.Some(int32(*e.Announcement))
+	}
+	switch {
+	case e.Anything && out != ssf.Expect{}:
+		c.complain(path, "'anything' cannot go with other expectations")
+	case out.ConnectedTo != "" && out.Routed == ber.Some(false):
+		c.complain(path, "a call that is connected is routed")
+	}
+	return out
+}
