@@ -164,11 +164,12 @@ type Shard struct {
 
 // Capacity is the result of a search.
 type Capacity struct {
-	CPS       float64 `json:"cps"` // the highest rate that held the thresholds; 0 if none did
-	Limit     Limit   `json:"limit"`
-	Confirmed bool    `json:"confirmed"` // by a longer step
-	Result    string  `json:"result"`    // in a sentence
-	Steps     []Step  `json:"steps"`
+	CPS        float64  `json:"cps"` // the highest rate that held the thresholds; 0 if none did
+	Limit      Limit    `json:"limit"`
+	Confirmed  bool     `json:"confirmed"`  // by a longer step
+	Result     string   `json:"result"`     // in a sentence
+	Thresholds []string `json:"thresholds"` // that each step had to hold
+	Steps      []Step   `json:"steps"`
 }
 
 // Limit is what ended a capacity search.

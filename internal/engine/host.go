@@ -74,12 +74,8 @@ func (w *worker) Heard(c *ssf.Call) {
 func (w *worker) Stray() { w.sheet.Stray++ }
 
 func (w *worker) Latency(c *ssf.Call, op measure.Operation, d time.Duration, timedOut bool) {
-	l := &w.tally(c).Latency[op]
-	if l.Times.Record(d); timedOut {
-		l.Timeouts++
-	}
+	w.tally(c).Latency[op].Record(d, timedOut)
 	if op.Opens() {
-		w.sheet.Opening.Record(d)
 		s := w.switchCounts(c.Switch)
 		s.Answers, s.LatencySum, s.LatencyMax = s.Answers+1, s.LatencySum+d, max(s.LatencyMax, d)
 	}

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"github.com/rivo/uniseg"
 )
 
 // Count writes 1234567 as 1,234,567.
@@ -136,3 +138,6 @@ func Or[T ~string](choices []T) string {
 	}
 	return b.String()
 }
+
+// Width is the columns that text takes in a terminal.
+func Width(text string) int { return uniseg.StringWidth(text) }

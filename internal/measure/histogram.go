@@ -11,21 +11,22 @@ import (
 // Longest is the top of a histogram's range. Longer times are recorded as this.
 const Longest = time.Hour
 
-// Histogram holds times in microseconds, to three significant digits. The zero
+// Histogram holds times to a microsecond or three significant digits. Its unit is
+// the nanosecond, which is what HdrHistogram's tools assume. The zero
 // value is empty, and takes its 190 KB only when first used.
 type Histogram struct{ h *hdrhistogram.Histogram }
 
 // HDR returns the underlying histogram.
 func (h *Histogram) HDR() *hdrhistogram.Histogram {
 	if h.h == nil {
-		h.h = hdrhistogram.New(1, Longest.Microseconds(), 3)
+		h.h = hdrhistogram.New(int64(time.Microsecond), int64(Longest), 3)
 	}
 	return h.h
 }
 
 // Record adds a time.
 func (h *Histogram) Record(d time.Duration) {
-	_ = h.HDR().RecordValue(min(max(d, 0), Longest).Microseconds()) // in range, so it cannot fail
+	_ = h.HDR().RecordValue(int64(min(max(d, 0), Longest))) // in range, so it cannot fail
 }
 
 // Count is the number of times recorded.
@@ -55,7 +56,7 @@ func (h *Histogram) Ms(percentile float64) float64 {
 	if h.Count() == 0 {
 		return 0
 	}
-	return float64(h.h.ValueAtPercentile(percentile)) / 1000
+	return float64(h.h.ValueAtPercentile(percentile)/1000) / 1000
 }
 
 // MeanMs returns the mean in milliseconds.
@@ -63,7 +64,7 @@ func (h *Histogram) MeanMs() float64 {
 	if h.Count() == 0 {
 		return 0
 	}
-	return math.Round(h.h.Mean()) / 1000
+	return math.Round(h.h.Mean()/1000) / 1000
 }
 
 // MarshalJSON writes HdrHistogram's compressed V2 encoding.

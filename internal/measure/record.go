@@ -20,7 +20,8 @@ const (
 type Record struct {
 	Run      stats.Run       `json:"run"`
 	Rules    Rules           `json:"rules"`
-	Ended    bool            `json:"ended"` // in order
+	Repeat   []string        `json:"repeat"` // the command and flags that, with the resolved profile, run it again
+	Ended    bool            `json:"ended"`  // in order
 	Elapsed  time.Duration   `json:"elapsed"`
 	Total    Sheet           `json:"total"`
 	PeakOpen uint64          `json:"peak_open"`
@@ -41,8 +42,7 @@ type Record struct {
 func (r *Record) Add(in *Interval, sum *Tally) Point {
 	sum.Reset()
 	in.Sum(sum, r.Rules.Offered)
-	p := Point{Seconds: (in.End - r.Elapsed).Seconds(), Counts: sum.Counts, Open: in.Open}
-	p.Opening.Add(in.Opening)
+	p := Point{Seconds: (in.End - r.Elapsed).Seconds(), Counts: sum.Counts, Open: in.Open, Opening: sum.Opening()}
 	r.History.Add((r.Elapsed+in.End)/2, &p)
 	r.Episodes.noteFailures(r.Elapsed, in.End, sum)
 	r.Total.Add(&in.Sheet)

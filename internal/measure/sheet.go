@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/stats"
 )
 
@@ -20,8 +21,7 @@ type Group struct {
 type Sheet struct {
 	Groups   []*Group  `json:"groups"`
 	Lag      Histogram `json:"lag"`
-	Opening  Sketch    `json:"opening"` // the latency of the operations that open a dialogue
-	Sent     uint64    `json:"sent"`    // messages
+	Sent     uint64    `json:"sent"` // messages
 	Received uint64    `json:"received"`
 	Stray    uint64    `json:"stray"`
 
@@ -53,7 +53,6 @@ func (s *Sheet) Add(other *Sheet) {
 		}
 	}
 	s.Lag.Add(&other.Lag)
-	s.Opening.Add(other.Opening)
 	s.Sent += other.Sent
 	s.Received += other.Received
 	s.Stray += other.Stray
@@ -72,7 +71,6 @@ func (s *Sheet) Reset() {
 		g.touched = false
 	}
 	s.Lag.Reset()
-	clear(s.Opening.Counts)
 	clear(s.latest[:])
 	s.Sent, s.Received, s.Stray = 0, 0, 0
 }
@@ -141,6 +139,14 @@ type Event struct {
 	Text   string        `json:"text"`
 }
 
+// Line is the event without its time, safe to show.
+func (e Event) Line() string {
+	if e.Source == "" {
+		return human.Text(e.Text)
+	}
+	return human.Text(e.Source + ": " + e.Text)
+}
+
 // Sample is the record of one failed dialogue.
 type Sample struct {
 	At       time.Duration `json:"at"`
@@ -150,6 +156,25 @@ type Sample struct {
 	IMSI     string        `json:"imsi"`
 	Whole    bool          `json:"whole"` // no message is missing
 	Messages []Message     `json:"messages"`
+}
+
+// Title says which call it was.
+func (s *Sample) Title() string {
+	title := s.Type + " at " + human.Clock(s.At)
+	if s.MSISDN != "" {
+		title += ", MSISDN " + s.MSISDN + ", IMSI " + s.IMSI
+	}
+	return title
+}
+
+// BestSample returns the latest dialogue with a failure, a whole one if there is one.
+func BestSample(samples []Sample, f Failure) (best *Sample) {
+	for i := range samples {
+		if s := &samples[i]; s.Failure == f && (best == nil || s.Whole || !best.Whole) {
+			best = s
+		}
+	}
+	return best
 }
 
 // Message is one M3UA message of a Sample.

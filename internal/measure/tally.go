@@ -63,12 +63,29 @@ func (c *Counts) Books() stats.Calls {
 // Latency is the answers to one operation.
 type Latency struct {
 	Times    Histogram `json:"times"`
+	Sketch   Sketch    `json:"sketch"` // the same times
 	Timeouts uint64    `json:"timeouts"`
+}
+
+// Record adds an answer, or a time-out.
+func (l *Latency) Record(d time.Duration, timedOut bool) {
+	l.Times.Record(d)
+	if l.Sketch.Record(d); timedOut {
+		l.Timeouts++
+	}
+}
+
+// Reset empties l and keeps its memory.
+func (l *Latency) Reset() {
+	l.Times.Reset()
+	clear(l.Sketch.Counts)
+	l.Timeouts = 0
 }
 
 // Add adds other to l.
 func (l *Latency) Add(other *Latency) {
 	l.Times.Add(&other.Times)
+	l.Sketch.Add(other.Sketch)
 	l.Timeouts += other.Timeouts
 }
 
@@ -129,18 +146,18 @@ func (t *Tally) Reset() {
 	t.Counts, t.Outcomes = Counts{}, [Outcomes]uint64{}
 	clear(t.Failures)
 	for op := range t.Latency {
-		t.Latency[op].Times.Reset()
-		t.Latency[op].Timeouts = 0
+		t.Latency[op].Reset()
 	}
 }
 
-// Opening merges the latencies of the operations that open a dialogue into l.
-func (t *Tally) Opening(l *Latency) {
+// Opening is the latencies of the operations that open a dialogue.
+func (t *Tally) Opening() (s Sketch) {
 	for op := range Operations {
 		if op.Opens() {
-			l.Add(&t.Latency[op])
+			s.Add(t.Latency[op].Sketch)
 		}
 	}
+	return s
 }
 
 // Summary gives the figures as summary.json has them.

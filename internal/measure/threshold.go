@@ -52,7 +52,7 @@ func ParseThreshold(expr string) (t Threshold, err error) {
 
 func countMetrics() map[string]func(*Tally) (part, whole uint64) {
 	metrics := map[string]func(*Tally) (uint64, uint64){
-		"failed":    func(t *Tally) (uint64, uint64) { return t.Failed, t.Finished() },
+		"failed":    func(t *Tally) (uint64, uint64) { return t.Failed, t.Started },
 		"completed": func(t *Tally) (uint64, uint64) { return t.Completed, t.Finished() },
 		"gapped":    func(t *Tally) (uint64, uint64) { return t.Gapped, t.Offered() },
 		"dropped":   func(t *Tally) (uint64, uint64) { return t.Dropped(), t.Offered() },
@@ -67,7 +67,7 @@ func countMetrics() map[string]func(*Tally) (part, whole uint64) {
 					n += count
 				}
 			}
-			return n, t.Finished()
+			return n, t.Started
 		}
 	}
 	return metrics

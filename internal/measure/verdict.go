@@ -44,7 +44,7 @@ func (r *Rules) Judge(s *Sheet, in func(Phase) bool, over bool, all *Tally) Judg
 	}
 	if len(r.Thresholds) == 0 {
 		if all.Failed > 0 {
-			j.Verdict, j.Reasons = stats.Fail, append(j.Reasons, fmt.Sprintf("%s of %s failed", human.Count(all.Failed), human.Plural(all.Finished(), "call")))
+			j.Verdict, j.Reasons = stats.Fail, append(j.Reasons, fmt.Sprintf("%s of %s failed", human.Count(all.Failed), human.Plural(all.Started, "call")))
 		}
 		if n := r.tallyOf(s, in, len(r.Types)).Failed; n > 0 {
 			j.Verdict, j.Reasons = stats.Fail, append(j.Reasons, human.Plural(n, "dialogue")+" that the SCP opened failed")

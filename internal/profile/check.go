@@ -115,7 +115,7 @@ func (c *checker) size(out *Checked) {
 		c.complain("ssfs.count", "%d shards need at least as many gsmSSFs, and subscribers", p.Shard.Count)
 	}
 	if p.Workers = c.Load.Workers; p.Workers == 0 {
-		p.Workers = workersFor(e.PeakRate / float64(p.Shard.Count))
+		p.Workers = WorkersFor(e.PeakRate / float64(p.Shard.Count))
 	}
 	p.Workers, p.ExpectedOpen = max(1, min(p.Workers, inUse/p.Shard.Count)), int(min(e.Open, float64(p.MaxOpen)))
 	if e.Length >= schedule.Forever {

@@ -183,7 +183,8 @@ var hourNames = func() (names [24]string) {
 // callsPerWorker is a rate at which a worker is still far from busy.
 const callsPerWorker = 200_000
 
-func workersFor(rate float64) int {
+// WorkersFor is how many workers a rate gets. One core is left for the rest.
+func WorkersFor(rate float64) int {
 	return min(int(rate/callsPerWorker)+1, max(1, runtime.GOMAXPROCS(0)-1))
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/capload/capload/internal/chance"
 	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/measure"
 	"github.com/capload/capload/internal/ssf"
 	"github.com/capload/capload/internal/subscriber"
 	"github.com/capload/capload/internal/wire/ber"
@@ -115,4 +116,14 @@ func (c *checker) expectation(path string, e *Expect) (out ssf.Expect) {
 		c.complain(path, "a call that is connected is routed")
 	}
 	return out
+}
+
+// OpeningOperations lists the operations that open the mix's dialogues.
+func (d *Document) OpeningOperations() (ops []measure.Operation) {
+	for _, call := range d.Calls {
+		if op := kinds[call.Kind].Opening(); call.Weight > 0 && !slices.Contains(ops, op) {
+			ops = append(ops, op)
+		}
+	}
+	return ops
 }

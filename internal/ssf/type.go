@@ -21,6 +21,9 @@ const (
 	Forwarded
 )
 
+// Opening is the operation that opens its dialogue.
+func (k Kind) Opening() measure.Operation { return measure.InitialDP }
+
 // TypeID is an index into Config.Types.
 type TypeID uint8
 
