@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"slices"
 	"sync"
 	"time"
 
@@ -26,8 +25,6 @@ func (c *collector) init(workers int) {
 	}
 }
 
-var stateOrder = []measure.State{measure.Offering, measure.Draining, measure.HangingUp, measure.Done}
-
 // Collect reports what has happened since it was last called. The result is
 // valid until the next call. A worker is held up only while its sheet is swapped.
 func (e *Engine) Collect() *measure.Interval {
@@ -38,8 +35,7 @@ func (e *Engine) Collect() *measure.Interval {
 	in := &e.collector.interval
 	in.Reset()
 	in.End, in.Open, in.PeakOpen, in.Samples = max(0, e.now().Sub(origin)), 0, 0, nil
-	in.Standing = measure.Standing{CPU: cpuTime() - cpuBefore, MaxRSS: maxRSS()}
-	stage := len(stateOrder) - 1
+	in.Standing = measure.Standing{CPU: CPUTime() - cpuBefore, MaxRSS: maxRSS(), State: measure.Done}
 	for i, w := range e.workers {
 		w.mu.Lock()
 		sheet := w.sheet
@@ -47,20 +43,17 @@ func (e *Engine) Collect() *measure.Interval {
 		in.Open, in.PeakOpen = in.Open+uint64(w.open), in.PeakOpen+uint64(w.peakOpen)
 		in.Samples, w.tapes.samples, w.peakOpen = append(in.Samples, w.tapes.samples...), nil, w.open
 		in.Standing.Merge(&measure.Standing{Overrun: w.overrun, GapsUntil: max(0, w.machine.GapsUntil().Sub(origin))})
-		stage = min(stage, max(0, slices.Index(stateOrder, w.ending.state)))
+		in.Standing.State = measure.EarlierState(in.Standing.State, w.ending.state)
 		w.mu.Unlock()
 		in.Add(sheet)
 		sheet.Reset()
 		e.collector.spares[i] = sheet
 	}
-	if in.Standing.State = stateOrder[stage]; in.End == 0 {
-		in.Standing.State = measure.Waiting
-	}
 	from, to := e.plan.WarmUp, min(in.End, e.plan.OfferingEnd(current))
 	switch {
 	case e.plan.Window > 0:
 		to = in.End
-	case e.plan.Poisson && e.plan.Calls > 0 && stage > 0:
+	case e.plan.Poisson && e.plan.Calls > 0 && in.Standing.State != measure.Offering:
 		to = min(current.End, e.lastDue())
 	case !e.plan.Poisson:
 		from, to = current.Slot(from), current.Slot(to)

@@ -26,6 +26,17 @@ import (
 // Tap sees every M3UA message, on the goroutine that sends or reads it.
 type Tap func(association int, d link.Direction, at clock.Time, m m3ua.Message)
 
+// Taps returns a tap that calls both. The first may be nil.
+func Taps(first, second Tap) Tap {
+	if first == nil {
+		return second
+	}
+	return func(association int, d link.Direction, at clock.Time, m m3ua.Message) {
+		first(association, d, at, m)
+		second(association, d, at, m)
+	}
+}
+
 // Options is what is not part of a plan.
 type Options struct {
 	Tap       Tap
@@ -133,7 +144,7 @@ func (e *Engine) order(prepare func(), change func(*worker)) {
 
 // Start sets the time from which the schedule counts.
 func (e *Engine) Start(at clock.Time) {
-	e.order(func() { e.origin, e.collector.cpuBefore = at, cpuTime() }, func(w *worker) { w.origin = at })
+	e.order(func() { e.origin, e.collector.cpuBefore = at, CPUTime() }, func(w *worker) { w.origin = at })
 }
 
 // Steer replaces the schedule from the given time on, or from now if that has

@@ -59,6 +59,7 @@ func (w *worker) Opened(c *ssf.Call) {
 		c.Phase, c.LinkLosses = max(measure.Measured, w.arrivals.next.Phase), w.outlet(c.Link).losses
 	} else {
 		w.open++
+		w.awaiting++
 		w.switchCounts(c.Switch).Started++
 	}
 	w.tally(c).Started++
@@ -76,6 +77,7 @@ func (w *worker) Stray() { w.sheet.Stray++ }
 func (w *worker) Latency(c *ssf.Call, op measure.Operation, d time.Duration, timedOut bool) {
 	w.tally(c).Latency[op].Record(d, timedOut)
 	if op.Opens() {
+		w.awaiting--
 		s := w.switchCounts(c.Switch)
 		s.Answers, s.LatencySum, s.LatencyMax = s.Answers+1, s.LatencySum+d, max(s.LatencyMax, d)
 	}

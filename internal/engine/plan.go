@@ -41,8 +41,9 @@ type Plan struct {
 	SSN            sccp.SSN
 	ConnectTimeout time.Duration
 
-	// Window, for benchmarks only, closes the loop: a call starts whenever fewer
-	// than this many are open, whatever the schedule's rate.
+	// Window, for benchmarks only, closes the loop: whatever the schedule's
+	// rate, a call starts when fewer than this many await their first
+	// instruction, and fewer than MaxOpen are open.
 	Window int
 }
 

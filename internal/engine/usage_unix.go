@@ -16,7 +16,8 @@ func usage() (u syscall.Rusage) {
 	return u
 }
 
-func cpuTime() time.Duration {
+// CPUTime is what the process has used so far.
+func CPUTime() time.Duration {
 	u := usage()
 	return time.Duration(u.Utime.Nano() + u.Stime.Nano())
 }

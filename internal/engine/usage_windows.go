@@ -6,7 +6,8 @@ import (
 	"time"
 )
 
-func cpuTime() time.Duration {
+// CPUTime is what the process has used so far.
+func CPUTime() time.Duration {
 	var created, exited, kernel, user syscall.Filetime
 	self, _ := syscall.GetCurrentProcess() // a pseudo handle: cannot fail
 	if syscall.GetProcessTimes(self, &created, &exited, &kernel, &user) != nil {

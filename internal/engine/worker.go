@@ -52,6 +52,7 @@ type worker struct {
 	sheet    *measure.Sheet
 	switches []measure.SwitchCounts
 	open     int // offered calls; the machine also counts those of the SCP
+	awaiting int // of those, roughly how many have had no instruction yet
 	peakOpen int
 	overrun  time.Duration
 }
@@ -88,7 +89,7 @@ func (w *worker) run(alarm *clock.Alarm, stop <-chan struct{}) {
 	var alarmAt clock.Time
 	for {
 		w.mu.Lock()
-		next, done := w.step(w.read())
+		next, done := w.step(w.read()), w.done()
 		w.mu.Unlock()
 		if done {
 			return
@@ -112,7 +113,7 @@ func (w *worker) run(alarm *clock.Alarm, stop <-chan struct{}) {
 
 // step does what is due, and returns when it should next be called. Replies go
 // first, so that one which came in time is never taken for a time-out.
-func (w *worker) step(now clock.Time) (next clock.Time, done bool) {
+func (w *worker) step(now clock.Time) (next clock.Time) {
 	w.now = now
 	w.outbox.refresh()
 	w.receive()
@@ -126,8 +127,10 @@ func (w *worker) step(now clock.Time) (next clock.Time, done bool) {
 	}
 	w.flush()
 	w.peakOpen = max(w.peakOpen, w.open)
-	return min(next, w.machine.Next()), w.ending.state == measure.Done
+	return min(next, w.machine.Next())
 }
+
+func (w *worker) done() bool { return w.ending.state == measure.Done }
 
 func (w *worker) receive() {
 	w.batches = w.inbox.exchange(w.batches)
@@ -149,7 +152,7 @@ func (w *worker) offer() clock.Time {
 	for started := 0; a.due != schedule.Forever; a.advance() {
 		due := w.origin.Add(a.due)
 		if w.plan.Window > 0 {
-			if due = w.now; w.open >= w.plan.Window {
+			if due = w.now; w.awaiting >= w.plan.Window || w.open >= w.plan.MaxOpen {
 				break
 			}
 		}

@@ -32,6 +32,10 @@ type Record struct {
 	Faults   []string        `json:"faults"` // reasons for an invalid verdict that the counts do not show
 	Capacity *stats.Capacity `json:"capacity"`
 
+	// Missing is set by whoever finds that shards are absent. It is not saved,
+	// because they may yet be added.
+	Missing string `json:"-"`
+
 	// These are larger, and saved less often.
 	History History  `json:"-"`
 	Samples []Sample `json:"-"`
@@ -120,7 +124,7 @@ type Summarizer struct {
 func (z *Summarizer) Summary(r *Record, live bool) *stats.Summary {
 	j := r.judge(!live, &z.Measured)
 	s := &stats.Summary{
-		Format: stats.Format, Verdict: j.Verdict, Reasons: j.Reasons, Thresholds: j.Thresholds, Partial: !r.Ended && !live,
+		Format: stats.Format, Verdict: j.Verdict, Reasons: j.Reasons, Thresholds: j.Thresholds, Partial: !r.Ended && !live || r.Missing != "",
 		Group: z.group(r, r.Rules.Offered), Rate: r.rate(&z.Measured.Counts), Generator: r.generator(),
 		Types: map[string]stats.Group{}, Capacity: r.Capacity, Findings: r.Findings(), Run: r.Run,
 		Changes: append([]stats.Change{}, r.Changes...), Links: append([]stats.Link{}, r.Standing.Links...),
@@ -162,6 +166,9 @@ func (r *Record) judge(over bool, measured *Tally) Judgement {
 		case c.Limit == stats.LimitGenerator || c.Limit == stats.LimitSubscribers || c.Limit == stats.LimitInterrupted && over:
 			j.Invalidate(c.Result)
 		}
+	}
+	if r.Missing != "" {
+		j.Invalidate(r.Missing)
 	}
 	if len(r.Faults) > 0 {
 		j.Invalidate(slices.Clone(r.Faults)...)

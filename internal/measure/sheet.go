@@ -108,6 +108,12 @@ const (
 	Done      State = "done"
 )
 
+// EarlierState returns the state that is less far on. One that is unset counts as Offering.
+func EarlierState(a, b State) State {
+	order := []State{Offering, Draining, HangingUp, Done}
+	return order[max(0, min(slices.Index(order, a), slices.Index(order, b)))]
+}
+
 // Standing is the figures that are replaced by each report, not added up.
 type Standing struct {
 	State     State         `json:"state"`

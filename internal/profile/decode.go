@@ -78,6 +78,9 @@ func Read(source string, r io.Reader) (*Document, error) {
 	return d, nil
 }
 
+// Faults returns the mistakes in what has been read and set so far. Check finds these and more.
+func (d *Document) Faults() error { return d.faults.Err() }
+
 // IsBuiltIn reports whether the profile is one that comes with capload.
 func (d *Document) IsBuiltIn() bool { return d.builtIn }
 

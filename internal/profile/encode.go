@@ -35,10 +35,11 @@ func (d *Document) Brief() string {
 }
 
 // Fingerprint is the same for profiles that offer the same calls and judge them
-// alike. It leaves out what belongs to a site: links, workers and file paths.
+// alike. It leaves out what belongs to a site: links, addresses, workers and file paths.
 func (d *Document) Fingerprint(salt string) string {
 	shared := *d
 	shared.Network, shared.Load.Workers, shared.Subscribers.File = Network{}, 0, ""
+	shared.SSFs.GT, shared.SSFs.MSCAddress = "", nil
 	sum := sha256.Sum256([]byte(shared.Resolved() + salt))
 	return hex.EncodeToString(sum[:6])
 }

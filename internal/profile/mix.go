@@ -17,8 +17,6 @@ import (
 	"github.com/capload/capload/internal/wire/number"
 )
 
-var kinds = map[string]ssf.Kind{"originating": ssf.Originating, "terminating": ssf.Terminating, "forwarded": ssf.Forwarded}
-
 // namedCalls returns the call types, with a name and a version for each.
 func (d *Document) namedCalls() []Call {
 	calls := slices.Clone(d.Calls)
@@ -62,7 +60,7 @@ func (c *checker) weights(path string, weights ...Weight) chance.Weights {
 }
 
 func (c *checker) callType(path string, call *Call) ssf.Type {
-	t := ssf.NewType(kinds[call.Kind], camel.Version(*call.CAP))
+	t := ssf.NewType(ssf.KindNamed(call.Kind), camel.Version(*call.CAP))
 	t.Name, t.ServiceKey, t.Destination = call.Name, camel.ServiceKey(call.ServiceKey), c.destination(path, call)
 	t.Called, t.Calling = c.numbers(path+".called", &call.Called, defaultCalled), c.numbers(path+".calling", &call.Calling, defaultCalling)
 	o := &call.Outcomes
@@ -121,7 +119,7 @@ func (c *checker) expectation(path string, e *Expect) (out ssf.Expect) {
 // OpeningOperations lists the operations that open the mix's dialogues.
 func (d *Document) OpeningOperations() (ops []measure.Operation) {
 	for _, call := range d.Calls {
-		if op := kinds[call.Kind].Opening(); call.Weight > 0 && !slices.Contains(ops, op) {
+		if op := ssf.KindNamed(call.Kind).Opening(); call.Weight > 0 && !slices.Contains(ops, op) {
 			ops = append(ops, op)
 		}
 	}

@@ -3,6 +3,7 @@ package profile
 import (
 	"cmp"
 	"errors"
+	"slices"
 
 	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/link"
@@ -20,7 +21,23 @@ var ErrNoTarget = errors.New("no target: give --target sctp://HOST:2905 or tcp:/
 // HasTarget reports whether there is something to connect to, or to listen on.
 func (d *Document) HasTarget() bool { return len(d.Network.Targets) > 0 || d.Network.Listen != nil }
 
-// TargetNames lists those.
+// HasDestinations reports whether a call type has an SCP of its own.
+func (d *Document) HasDestinations() bool {
+	return slices.ContainsFunc(d.Calls, func(c Call) bool { return c.SCPGT != nil || c.DPC != nil })
+}
+
+// WithoutSite returns a copy without what belongs to a site: its links, its
+// destinations and its files.
+func (d *Document) WithoutSite() *Document {
+	shared := *d
+	shared.Network, shared.Subscribers.File, shared.Load.Workers, shared.Calls = New("").Network, "", 0, slices.Clone(d.Calls)
+	for i := range shared.Calls {
+		shared.Calls[i].SCPGT, shared.Calls[i].DPC = nil, nil
+	}
+	return &shared
+}
+
+// TargetNames lists the targets, and where it listens.
 func (d *Document) TargetNames() []string {
 	names := []string{}
 	for _, t := range d.Network.Targets {

@@ -39,6 +39,15 @@ func (o *Overrides) add(path string, value *node) {
 // Set adds an override, with a value as it would be written in a file.
 func (o *Overrides) Set(path, value string) { o.add(path, &node{kind: scalarNode, text: value}) }
 
+// SetGroup is Set for a group of names and values.
+func (o *Overrides) SetGroup(path string, namesAndValues ...string) {
+	group := &node{kind: mapNode}
+	for pair := range slices.Chunk(namesAndValues, 2) {
+		group.children = append(group.children, &node{kind: scalarNode, key: pair[0], text: pair[1]})
+	}
+	o.add(path, group)
+}
+
 type overrider struct {
 	template *ssf.Template
 	version  camel.Version

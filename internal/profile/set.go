@@ -1,11 +1,15 @@
 package profile
 
 import (
+	"cmp"
+	"fmt"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/textfile"
 )
 
@@ -145,4 +149,22 @@ func (d *Document) Shorten(length time.Duration) {
 	scale(reflect.ValueOf(&l.WarmUp))
 	l.Duration = new(Span(length))
 	delete(d.places, "load.duration")
+}
+
+// KeepOneCall makes the profile a single call, of the named type or else the first.
+func (d *Document) KeepOneCall(typeName string) error {
+	var names []string
+	for _, call := range d.namedCalls() {
+		names = append(names, call.Name)
+	}
+	chosen := slices.Index(names, cmp.Or(typeName, names[0]))
+	if chosen < 0 {
+		return fmt.Errorf("--type: no call type is named %s; %s", human.Excerpt(typeName), human.Suggest(typeName, names))
+	}
+	for i := range d.Calls {
+		d.Calls[i].Weight, d.Calls[i].Thresholds = 0, nil
+	}
+	d.Calls[chosen].Weight, d.Thresholds = 1, nil
+	d.Load = Load{Calls: 1, Arrivals: "even", Drain: d.Load.Drain, MaxOpen: d.Load.MaxOpen}
+	return nil
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/stats"
 )
 
@@ -32,6 +33,19 @@ func (s Style) paint(code, text string) string {
 }
 
 var verdictColours = map[stats.Verdict]string{stats.Pass: green, stats.Fail: red, stats.Invalid: yellow}
+
+// Verdict writes one in capitals, and in its colour.
+func (s Style) Verdict(v stats.Verdict) string {
+	return s.paint(verdictColours[v], strings.ToUpper(string(v)))
+}
+
+// Ladder prints lines of one.
+func Ladder(w io.Writer, lines []trace.Line, style Style) {
+	const cyan, magenta = "36", "35"
+	for _, line := range lines {
+		fmt.Fprintln(w, style.paint([...]string{trace.Heading: bold, trace.Outgoing: cyan, trace.Incoming: magenta, trace.Detail: ""}[line.Kind], line.Text))
+	}
+}
 
 // Headline is the result in a sentence.
 func Headline(s *stats.Summary) string {

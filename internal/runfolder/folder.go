@@ -9,6 +9,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
@@ -103,8 +104,8 @@ func Reserve(path, name string) (*Folder, error) {
 
 // Abandon removes a dated folder in which no run began.
 func (f *Folder) Abandon() {
-	if filepath.Dir(f.Path) == Parent && os.Remove(f.Path) == nil {
-		_ = os.Remove(Parent) // only if it is empty too
+	if filepath.Dir(f.Path) == Parent && f.series == nil {
+		_ = os.Remove(f.Path) // only if it is empty
 	}
 }
 
@@ -160,13 +161,18 @@ func (f *Folder) Add(r *measure.Record, in *measure.Interval, sum *measure.Tally
 
 func (f *Folder) file(name string) string { return filepath.Join(f.Path, name) }
 
+// EncodeJSON writes a value, leaving < and > as they are.
+func EncodeJSON[T any](w io.Writer, value T, indent string) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", indent)
+	return encoder.Encode(value)
+}
+
 // WriteJSON replaces the file at path, or leaves it as it was.
 func WriteJSON[T any](path string, value T, indent string) error {
 	var text strings.Builder
-	encoder := json.NewEncoder(&text)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", indent)
-	if err := encoder.Encode(value); err != nil {
+	if err := EncodeJSON(&text, value, indent); err != nil {
 		return err
 	}
 	temporary := path + ".tmp"

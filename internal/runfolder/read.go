@@ -1,6 +1,7 @@
 package runfolder
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -84,8 +85,7 @@ func noteMissing(r *measure.Record, have map[int]string) {
 		}
 	}
 	if len(missing) > 0 {
-		r.Ended = false
-		r.Faults = append(r.Faults, "missing shard "+strings.Join(missing, ", ")+": these figures are only part of the run")
+		r.Missing = "missing shard " + strings.Join(missing, ", ") + ": these figures are only part of the run"
 	}
 }
 
@@ -123,4 +123,19 @@ func readJSON[T any](path string, into *T, format *int) error {
 		return fmt.Errorf("%s was not written by capload", path)
 	}
 	return nil
+}
+
+// Save writes the result as a run folder of its own, which can be reported on
+// and compared. The series stay in the folders that it came from.
+func (result *Result) Save(dir string) error {
+	f, err := Reserve(dir, "")
+	if err != nil {
+		return err
+	}
+	r := result.Record
+	return cmp.Or(
+		os.WriteFile(f.file(ProfileFile), []byte(result.Profile), 0o666),
+		WriteJSON(f.file(StateFile), state{Format, r}, ""),
+		WriteJSON(f.file(HistoryFile), history{Format, r.History, r.Samples}, ""),
+		WriteJSON(f.file(SummaryFile), result.Summary, "  "))
 }

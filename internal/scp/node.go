@@ -6,6 +6,7 @@
 package scp
 
 import (
+	"errors"
 	"time"
 
 	"github.com/capload/capload/internal/chance"
@@ -44,6 +45,23 @@ type Config struct {
 // Defaults returns a prepaid SCP that answers at once and never fails.
 func Defaults() Config {
 	return Config{Service: Services[0], Grant: 5 * time.Minute, MaxQueue: 30 * time.Second, Seed: 1, IdleTest: 10 * time.Minute}
+}
+
+// Check finds settings that cannot work.
+func (c *Config) Check() error {
+	var faulty float64
+	for _, share := range c.Faults {
+		faulty += share
+	}
+	switch longest := camel.MaxCallPeriod.Duration(); {
+	case faulty > 1+1e-9:
+		return errors.New("the shares of the faults add up to more than 100%")
+	case c.Grant < camel.Tenth || c.Grant > longest || c.Credit > longest || c.Credit != 0 && c.Credit < camel.Tenth:
+		return errors.New("the grant and the credit must be from 100ms to 24h")
+	case c.IdleTest < camel.Tenth:
+		return errors.New("the silence before an activity test must be at least 100ms")
+	}
+	return nil
 }
 
 // Counts is the SCP's own books.

@@ -110,7 +110,9 @@ func New(c Config) (*Session, error) {
 		}
 		s.noteDisk(err)
 	}
-	s.record.Standing.State = measure.Waiting
+	if s.record.Standing.State = measure.Waiting; c.Amend != nil {
+		c.Amend(&s.record)
+	}
 	s.publish(0)
 	return s, nil
 }

@@ -35,6 +35,7 @@ type Snapshot struct {
 	RecentLagMs   float64 // p99
 	Distributions [measure.Operations]measure.Sketch
 	Events        []measure.Event
+	EventCount    int // in all; Events is the latest
 	Samples       []measure.Sample
 }
 
@@ -46,15 +47,25 @@ func (s *Snapshot) Latest() *measure.Point {
 	return &s.Points[len(s.Points)-1]
 }
 
+// RecentByName is Recent in the form that a summary has.
+func (s *Snapshot) RecentByName() map[string]stats.Latency {
+	byName := map[string]stats.Latency{}
+	for op := range measure.Operations {
+		byName[op.String()] = s.Recent[op]
+	}
+	return byName
+}
+
 // recent is the last few reports.
 type recent struct {
-	tallies [RecentReports]measure.Tally
-	lags    [RecentReports]measure.Histogram
-	next    int
-	sum     measure.Tally
-	lag     measure.Histogram
-	points  []measure.Point
-	events  []measure.Event
+	tallies    [RecentReports]measure.Tally
+	lags       [RecentReports]measure.Histogram
+	next       int
+	sum        measure.Tally
+	lag        measure.Histogram
+	points     []measure.Point
+	events     []measure.Event
+	eventCount int
 }
 
 func (r *recent) add(in *measure.Interval, sum *measure.Tally, p measure.Point) {
@@ -72,7 +83,7 @@ func (r *recent) add(in *measure.Interval, sum *measure.Tally, p measure.Point) 
 	}
 	// Snapshots share these, which is safe because they are only appended to.
 	r.points = append(r.points[max(0, len(r.points)-RecentPoints+1):], p)
-	r.events = append(r.events, in.Events...)
+	r.events, r.eventCount = append(r.events, in.Events...), r.eventCount+len(in.Events)
 	r.events = r.events[max(0, len(r.events)-MaxEvents):]
 }
 
@@ -98,7 +109,7 @@ func (s *Session) publish(open uint64) {
 		Summary: s.summarizer.Summary(r, !r.Ended), State: r.Standing.State, Elapsed: elapsed, End: s.Profile.Plan.OfferingEnd(c.current),
 		Stage: piece.Name, Rate: rate, WarmUp: elapsed < s.Profile.Plan.WarmUp, Paused: c.paused, Open: open, Warning: s.diskError,
 		Points: s.recent.points, History: r.History.Clone(), RecentLagMs: s.recent.lag.Ms(99),
-		Events: s.recent.events, Samples: slices.Clone(r.Samples),
+		Events: s.recent.events, EventCount: s.recent.eventCount, Samples: slices.Clone(r.Samples),
 	}
 	switch {
 	case snap.State == measure.Offering && c.stopped:

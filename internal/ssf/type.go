@@ -1,6 +1,7 @@
 package ssf
 
 import (
+	"slices"
 	"time"
 
 	"github.com/capload/capload/internal/chance"
@@ -20,6 +21,13 @@ const (
 	Terminating
 	Forwarded
 )
+
+var kindNames = [...]string{"originating", "terminating", "forwarded"}
+
+func (k Kind) String() string { return kindNames[k] }
+
+// KindNamed is the inverse of String, for a name that is known to be one.
+func KindNamed(name string) Kind { return Kind(slices.Index(kindNames[:], name)) }
 
 // Opening is the operation that opens its dialogue.
 func (k Kind) Opening() measure.Operation { return measure.InitialDP }

@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"reflect"
 	"time"
 
@@ -18,7 +19,10 @@ import (
 
 // Message is a TCAP message with the layers below it, as far as they are known.
 type Message struct {
-	Frame           int
+	Frame           int          // in a capture
+	Line            int          // in a text
+	Link            m3ua.Message // set if it is M3UA management, and nothing else
+	RoutingContext  ber.Opt[uint32]
 	At              time.Time
 	Label           ber.Opt[m3ua.Label]
 	SCCP            sccp.Message // its Type is 0 if there was none
@@ -50,14 +54,21 @@ func (c *Component) Tree() (n ber.Node, ok bool) {
 	return n, false
 }
 
-// Failed reports whether any part of the message could not be decoded.
-func (m *Message) Failed() bool {
+// Problem returns the first reason why part of the message could not be decoded, if any.
+func (m *Message) Problem() error {
+	err := m.Err
 	for i := range m.Components {
-		if m.Components[i].Err != nil {
-			return true
+		if c := &m.Components[i]; err == nil && c.Err != nil {
+			err = ber.In(c.title(), c.Err)
 		}
 	}
-	return m.Err != nil
+	switch {
+	case err != nil && m.Frame > 0:
+		return fmt.Errorf("frame %d: %w", m.Frame, err)
+	case err != nil && m.Line > 1:
+		return fmt.Errorf("line %d: %w", m.Line, err)
+	}
+	return err
 }
 
 // maxDialogues bounds how many transactions a Decoder remembers: between this
@@ -90,12 +101,15 @@ func (d *Decoder) M3UA(m m3ua.Message) *Message {
 	if err != nil {
 		return &Message{Err: err}
 	}
-	return d.Unit(&capture.Unit{Label: label, SCCP: payload})
+	return d.Unit(&capture.Unit{Label: label, M3UA: m, SCCP: payload})
 }
 
 // Unit decodes an SCCP message. The result does not alias it.
 func (d *Decoder) Unit(u *capture.Unit) *Message {
 	m := &Message{Frame: u.Frame, At: u.At, Label: ber.Opt[m3ua.Label]{V: u.Label, Set: u.Label != m3ua.Label{}}}
+	if u.M3UA != nil {
+		m.RoutingContext.V, m.RoutingContext.Set = u.M3UA.Uint(m3ua.TagRoutingContext)
+	}
 	if m.Err = m.SCCP.Parse(bytes.Clone(u.SCCP)); m.Err != nil {
 		m.SCCP = sccp.Message{}
 		return m

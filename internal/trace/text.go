@@ -20,6 +20,8 @@ func (m *Message) Title() string {
 	}
 	title := m.TCAP.Type.String()
 	switch {
+	case m.Link != nil:
+		return m.Link.String()
 	case m.Management.Set:
 		return fmt.Sprintf("%s (subsystem %d)", m.Management.V.Type, m.Management.V.SSN)
 	case m.SCCP.Type.IsReturn():

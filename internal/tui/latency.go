@@ -10,16 +10,7 @@ import (
 	"github.com/capload/capload/internal/measure"
 	"github.com/capload/capload/internal/report"
 	"github.com/capload/capload/internal/session"
-	"github.com/capload/capload/stats"
 )
-
-func recentByName(s *session.Snapshot) map[string]stats.Latency {
-	byName := map[string]stats.Latency{}
-	for op := range measure.Operations {
-		byName[op.String()] = s.Recent[op]
-	}
-	return byName
-}
 
 // latencyPage is each operation's distribution.
 type latencyPage struct{ cursor }

@@ -83,7 +83,7 @@ func drawTiles(a area, s *session.Snapshot) {
 		return a.strong
 	}
 	p99, offered, sent := "-", p.Counts.Offered(), p.Counts.Sent()
-	if l := report.Opening(recentByName(s)); l.Count > 0 {
+	if l := report.Opening(s.RecentByName()); l.Count > 0 {
 		p99 = human.Ms(l.P99Ms)
 	}
 	tiles := []tile{

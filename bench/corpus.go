@@ -1,0 +1,108 @@
+package bench
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/trace"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/sccp"
+)
+
+// sample is a message to work on.
+type sample struct {
+	m3ua    m3ua.Message
+	decoded *trace.Message
+}
+
+func (s *sample) version() camel.Version {
+	if c := s.decoded.Context; c != nil && c.Version != 0 {
+		return c.Version
+	}
+	return camel.V4
+}
+
+// variants is how many different calls a case goes through, so that neither
+// the digits nor the branches are the same each time.
+const variants = 256
+
+// maxSamples bounds what is taken from a capture.
+const maxSamples = 1 << 14
+
+func checkedProfile(text string) (*profile.Checked, error) {
+	d, err := profile.Read("benchmark", strings.NewReader(text))
+	if err != nil {
+		return nil, err
+	}
+	return d.Check(engine.Whole)
+}
+
+// record runs a profile against the reference SCP in memory, and returns its messages.
+func record(text string) (samples []sample, err error) {
+	checked, err := checkedProfile(text)
+	if err != nil {
+		return nil, err
+	}
+	var decoder trace.Decoder
+	s := engine.Simulate(checked.Plan, engine.Options{Tap: func(_ int, _ link.Direction, _ clock.Time, m m3ua.Message) {
+		if decoded := decoder.M3UA(m); decoded != nil && !decoded.SCCP.Segment.Set {
+			samples = append(samples, sample{bytes.Clone(m), decoded})
+		}
+	}})
+	s.Peer = scp.NewNode(scp.Defaults(), s.Deliver, s.Now)
+	s.Start(s.Now)
+	s.RunUntil(clock.Never)
+	return samples, nil
+}
+
+var prepaidCalls = fmt.Sprintf("load: {calls: %d}\nsubscribers: {order: random}\n", variants)
+
+// referenceCalls has the 176-byte Begin that other stacks have been timed on:
+// the same parameters, of the same lengths.
+var referenceCalls = prepaidCalls + `ssfs: {gt: "999100000001"}
+calls:
+  - initial_dp:
+      iPSSPCapabilities: omit
+      highLayerCompatibility: "0x9181"
+      callReferenceNumber: "0x0000000001"
+      locationNumber: {strip: 2}
+`
+
+// everyService makes calls that between them use every operation.
+func everyService() string {
+	text := "load: {calls: 1024, drain: 1m}\ncalls:\n"
+	for _, s := range scp.Services {
+		text += fmt.Sprintf("  - {name: %s, service_key: %d, cap: %d, expect: anything}\n", s.Name, s.Key, max(s.Since, camel.V3))
+	}
+	return text + "  - {name: busy, service_key: 204, outcomes: busy, expect: anything}\n"
+}
+
+// readCapture takes the messages that decode whole, framed as capload would send them.
+func readCapture(r io.Reader) (samples []sample, err error) {
+	_, err = new(trace.Decoder).Read(r, func(m *trace.Message) {
+		if len(samples) == maxSamples || m.Problem() != nil || m.TCAP.Type == 0 || m.SCCP.Type.IsReturn() {
+			return
+		}
+		framer, e := network.Framer{Type: sccp.UDT}, network.Envelope{Label: m.Label.V, Called: m.SCCP.Called, Calling: m.SCCP.Calling}
+		if len(e.Called)+len(e.Calling)+len(m.Encoded) > 0xff {
+			framer.Type = sccp.LUDT
+		}
+		if len(m.Encoded) <= sccp.MaxData && max(len(e.Called), len(e.Calling)) <= network.MaxAddressLen {
+			samples = append(samples, sample{framer.Append(nil, nil, &e, m.Encoded), m})
+		}
+	})
+	if err == nil && len(samples) == 0 {
+		err = errors.New("it holds no TCAP message that capload can decode")
+	}
+	return samples, err
+}

@@ -1,0 +1,143 @@
+package bench
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"time"
+
+	"github.com/gdamore/tcell/v2"
+
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/heap"
+	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/tui"
+)
+
+// scenario is one run of the generator: the real thing, with statistics on.
+type scenario struct {
+	Name            string
+	Rate            float64 // 0 saturates
+	Open            int     // the most dialogues when saturating
+	Switches        int
+	Hold            time.Duration // the mean
+	WarmUp, Measure time.Duration
+	OneCore         bool
+	Bare            bool // no dashboard, and no record of failed dialogues
+}
+
+// window is the calls that await their first instruction when saturating:
+// enough to keep both processes busy.
+const window = 512
+
+func (s *scenario) profile(port int) string {
+	rate, length := s.Rate, s.WarmUp+s.Measure
+	if rate == 0 {
+		rate, length = 1e7, time.Hour
+	}
+	return fmt.Sprintf(`
+load: {cps: %f, duration: %v, warm_up: %v, drain: 0s, workers: 1, max_open: %d}
+calls:
+  - ring: %v
+    hold: uniform(%v, %v)
+ssfs: %d
+network: {targets: "tcp://127.0.0.1:%d"}
+`, rate, length, s.WarmUp, max(s.Open, 1_000_000), s.Hold/10, s.Hold*4/10, s.Hold*14/10, s.Switches, port)
+}
+
+// probe notes the state of the process at each report.
+type probe struct {
+	*engine.Engine
+	marks chan mark
+	calls uint64
+}
+
+type mark struct {
+	at, cpu     time.Duration
+	calls, open uint64
+	allocations uint64
+}
+
+func (p *probe) Collect() *measure.Interval {
+	in := p.Engine.Collect()
+	for _, g := range in.Groups {
+		p.calls += g.Completed
+	}
+	select {
+	case p.marks <- mark{in.End, in.Standing.CPU, p.calls, in.Open, allocations()}:
+	default:
+	}
+	return in
+}
+
+func allocations() uint64 {
+	var m runtime.MemStats
+	runtime.ReadMemStats(&m)
+	return m.Mallocs
+}
+
+func (s *scenario) generate(port int) (r Run, err error) {
+	checked, err := checkedProfile(s.profile(port))
+	if err != nil {
+		return r, err
+	}
+	if s.Rate == 0 {
+		checked.Plan.Window, checked.Plan.ExpectedOpen = window, s.Open
+	}
+	e, err := engine.New(checked.Plan, engine.Options{NoSamples: s.Bare})
+	if err != nil {
+		return r, err
+	}
+	defer e.Close()
+	if err := e.Connect(context.Background()); err != nil {
+		return r, err
+	}
+	defer heap.KeepTight()()
+	p := &probe{Engine: e, marks: make(chan mark, 16)}
+	run, err := session.New(session.Config{Profile: checked, Source: p})
+	if err != nil {
+		return r, err
+	}
+	if !s.Bare {
+		screen := tcell.NewSimulationScreen("")
+		dashboard, err := tui.New(run, screen, tui.Options{})
+		if err != nil {
+			return r, err
+		}
+		screen.SetSize(200, 60)
+		go func() { _ = dashboard.Show(run.Done()) }() // a simulated screen cannot go away
+	}
+	measured := make(chan Run)
+	go func() {
+		r := s.between(p.marks)
+		if s.Rate == 0 {
+			run.Quit()
+		}
+		measured <- r
+	}()
+	summary := run.Run()
+	close(p.marks)
+	r = <-measured
+	r.Failed, r.RSSBytes = summary.Calls.Failed+summary.Calls.Dropped, summary.Generator.MaxRSSBytes
+	if s.Rate > 0 {
+		r.SetCPS, r.CallsPerS, r.LagP50Ms, r.LagP99Ms = s.Rate, summary.Rate.AchievedCPS, summary.Generator.LagP50Ms, summary.Generator.LagP99Ms
+	}
+	return r, nil
+}
+
+// between measures from the end of the warm-up.
+func (s *scenario) between(marks <-chan mark) (r Run) {
+	var first, last mark
+	for last = range marks {
+		if last.at < s.WarmUp+session.Period/2 {
+			first = last
+		} else if last.at > s.WarmUp+s.Measure-session.Period/2 {
+			break
+		}
+	}
+	r.Calls, r.Open = last.calls-first.calls, last.open
+	r.setCost(last.at-first.at, last.cpu-first.cpu)
+	r.AllocsPerCall = float64(last.allocations-first.allocations) / float64(max(1, r.Calls))
+	return r
+}

@@ -1,0 +1,149 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/cluster"
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/heap"
+	"github.com/capload/capload/internal/profile"
+)
+
+// clusterFlags is how to reach NATS and, for a controller, whom to wait for.
+type clusterFlags struct {
+	cluster.Access
+	embed  bool
+	agents int
+	wait   time.Duration
+}
+
+// natsVariable keeps credentials out of the process list.
+const natsVariable = "CAPLOAD_NATS_AUTH"
+
+func (f *clusterFlags) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&f.URL, "nats", "", "the NATS server's `URL`; credentials go in it, or in "+natsVariable+" as user:password or a token")
+	flags.StringVar(&f.Credentials, "nats-creds", "", "a NATS credentials `FILE`")
+	flags.StringVar(&f.CA, "nats-ca", "", "trust the certificates in `FILE`")
+	flags.StringVar(&f.Certificate, "nats-cert", "", "our TLS certificate `FILE`")
+	flags.StringVar(&f.Key, "nats-key", "", "its key `FILE`")
+	f.Secret = os.Getenv(natsVariable)
+}
+
+func (f *clusterFlags) addControllerFlags(cmd *cobra.Command) {
+	f.addFlags(cmd)
+	f.wait = 30 * time.Second
+	cmd.Flags().IntVar(&f.agents, "agents", 0, "run on `N` agents")
+	cmd.Flags().BoolVar(&f.embed, "nats-embed", false, "be the NATS server at that URL")
+	parsedVar(cmd.Flags(), &f.wait, chance.ParseDuration, "agents-timeout", "D", "30s", "how long to wait for them")
+	cmd.MarkFlagsRequiredTogether("nats", "agents")
+	cmd.MarkFlagsMutuallyExclusive("nats", "pcap")
+}
+
+// clusterError tells bad input, which is exitUsage, from a failure to connect.
+func clusterError(err error) error {
+	if err == nil || errors.Is(err, cluster.ErrSettings) {
+		return err
+	}
+	return &exitError{exitNoLink, err}
+}
+
+func (c *conductor) connectAgents(ctx context.Context) error {
+	f, d := &c.cluster, c.Profile.Document
+	if f.agents < 1 || f.agents > engine.MaxShards {
+		return fmt.Errorf("--agents: give 1 to %d", engine.MaxShards)
+	}
+	if d.HasTarget() || d.HasDestinations() {
+		warn("each agent uses its own targets and link settings, and those given here are ignored")
+	}
+	conn, err := f.Open(ctx, f.embed, f.wait, say)
+	if err != nil {
+		return clusterError(err)
+	}
+	c.cleanUp = append(c.cleanUp, conn.Close)
+	controller, err := cluster.Recruit(ctx, conn, cluster.Job{Profile: c.Profile, Agents: f.agents, Idle: c.Pilot != nil}, f.wait)
+	if err != nil {
+		return clusterError(err)
+	}
+	c.cleanUp = append(c.cleanUp, controller.Close)
+	c.Source, c.Lead, c.Amend = controller, cluster.Lead, controller.Amend
+	c.Repeat = append(c.Repeat, "--nats", "URL", "--agents", fmt.Sprint(f.agents))
+	if c.Pilot == nil {
+		c.Repeat = append([]string{"run"}, c.Repeat...)
+	}
+	return nil
+}
+
+func agentCommand() *cobra.Command {
+	var f clusterFlags
+	var name string
+	cmd := &cobra.Command{
+		Use:   "agent [PROFILE]",
+		Short: "Wait for work from a controller, over NATS",
+		Long: "Wait for work from `capload run --nats` or `capload capacity --nats`. The targets and link settings are the agent's own, " +
+			"from its flags or from the network section of PROFILE; a controller cannot change them.",
+		Example: "  capload agent --nats nats://192.0.2.10:4222 --target sctp://192.0.2.1:2905 --opc 2-100-1",
+		Args:    cobra.MaximumNArgs(1),
+	}
+	f.addFlags(cmd)
+	_ = cmd.MarkFlagRequired("nats") // it has just been added
+	host, _ := os.Hostname()
+	cmd.Flags().StringVar(&name, "name", host, "the agent's `NAME` in results")
+	o := addOverrides(cmd, networkSettings, siteSettings)
+	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		site := profile.New("agent")
+		err := o.apply(site)
+		if len(args) > 0 {
+			site, err = o.open(args)
+		}
+		if err != nil {
+			return err
+		}
+		if _, err := site.Check(engine.Whole); site.Faults() != nil || err != nil && site.Subscribers.File == "" {
+			return err
+		}
+		if !site.HasTarget() {
+			return profile.ErrNoTarget
+		}
+		return runAgent(&f, &cluster.Agent{Name: name, Site: site, OwnTitles: o.given("ssf-gt"), Log: say})
+	}
+	return cmd
+}
+
+func runAgent(f *clusterFlags, agent *cluster.Agent) error {
+	defer heap.KeepTight()()
+	drain, stop := context.WithCancel(context.Background())
+	quit, stopNow := context.WithCancel(context.Background())
+	defer stop()
+	defer stopNow()
+	signals := catchSignals()
+	go func() {
+		for sig := range signals {
+			if sig != syscall.SIGHUP && drain.Err() != nil {
+				stopNow()
+			} else if sig != syscall.SIGHUP {
+				stop()
+			}
+		}
+	}()
+	conn, err := f.Open(drain, false, 0, say)
+	if err != nil {
+		if drain.Err() != nil {
+			return nil
+		}
+		return clusterError(err)
+	}
+	defer conn.Close()
+	if err = agent.Serve(drain, quit, conn); errors.Is(err, cluster.ErrControllerLost) {
+		return &exitError{exitInvalid, err}
+	}
+	return clusterError(err)
+}

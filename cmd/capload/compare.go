@@ -1,0 +1,50 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/report"
+	"github.com/capload/capload/internal/runfolder"
+)
+
+func compareCommand() *cobra.Command {
+	tolerance, noise := 0.1, time.Millisecond
+	cmd := &cobra.Command{
+		Use:   "compare A B",
+		Short: "Set two runs side by side, and exit 1 if B is a regression",
+		Args:  cobra.ExactArgs(2),
+	}
+	parsedVar(cmd.Flags(), &tolerance, parseTolerance, "tolerance", "SHARE", "10%", "how much worse than A's a figure of B may be")
+	parsedVar(cmd.Flags(), &noise, chance.ParseDuration, "noise", "D", "1ms", "a latency may always rise by this much")
+	cmd.RunE = func(_ *cobra.Command, dirs []string) error {
+		var runs [2]*runfolder.Result
+		for i, dir := range dirs {
+			var err error
+			if runs[i], err = runfolder.Read(dir); err != nil {
+				return err
+			}
+		}
+		fmt.Printf("A  %s\nB  %s\n", human.Text(dirs[0]), human.Text(dirs[1]))
+		c := report.Compare(runs[0], runs[1], report.Tolerance{Share: tolerance, NoiseMs: noise.Seconds() * 1000})
+		if c.Write(os.Stdout, textStyle()); len(c.Regressions) > 0 {
+			return &exitError{code: exitFail}
+		}
+		return nil
+	}
+	return cmd
+}
+
+// parseTolerance is parseShare, but a percentage may be above 100.
+func parseTolerance(text string) (float64, error) {
+	var percent float64
+	if _, err := fmt.Sscanf(text, "%g%%", &percent); err == nil && percent > 100 {
+		return percent / 100, nil
+	}
+	return parseShare(text)
+}

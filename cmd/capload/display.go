@@ -1,0 +1,124 @@
+package main
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/gdamore/tcell/v2"
+
+	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/report"
+	"github.com/capload/capload/internal/schedule"
+	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/tui"
+)
+
+// showDashboard reports whether it lasted until the end of the run.
+func showDashboard(s *session.Session, hungUp <-chan struct{}) bool {
+	screen, err := tcell.NewScreen()
+	var d *tui.Dashboard
+	if err == nil {
+		d, err = tui.New(s, screen, tui.Options{ASCII: asciiOnly(), NoColour: noColour()})
+	}
+	if err == nil {
+		stop := make(chan struct{})
+		go func() {
+			select {
+			case <-s.Done():
+			case <-hungUp:
+			}
+			close(stop)
+		}()
+		err = d.Show(stop)
+	}
+	select {
+	case <-s.Done():
+		return true
+	default:
+		say("no dashboard (%v); the run goes on", err)
+		return false
+	}
+}
+
+// Progress lines thin out in a soak.
+const (
+	progressEvery = 2 * time.Second
+	soakEvery     = 10 * time.Second
+	soakAfter     = time.Hour
+)
+
+func showProgress(s *session.Session) {
+	changed, snap := s.Watch(), s.Snapshot()
+	run := &snap.Summary.Run
+	say("%s: %s against %s", human.Text(run.Profile), human.Plural(run.SSFs, "gsmSSF"), strings.Join(run.Targets, " "))
+	if c := s.Profile.Rules.Thresholds; s.Pilot != nil {
+		var names []string
+		for _, t := range c {
+			names = append(names, t.Expr)
+		}
+		say("each step must hold %s", strings.Join(names, ", "))
+	}
+	if snap.Elapsed < -time.Second {
+		say("starting at %s", run.Started.Format(time.TimeOnly))
+	}
+	var p progress
+	for {
+		select {
+		case <-s.Done():
+			return
+		case <-changed:
+			p.show(s.Snapshot())
+		}
+	}
+}
+
+type progress struct {
+	next          time.Duration
+	events, steps int
+	warning       string
+	state         measure.State
+}
+
+func (p *progress) show(s *session.Snapshot) {
+	for _, e := range s.Events[max(0, len(s.Events)-(s.EventCount-p.events)):] {
+		if e.Kind != measure.Info && (e.At > 0 || e.Kind != measure.LinkRestored) {
+			say("%7s  %s", human.Clock(e.At), e.Line())
+		}
+	}
+	if p.events = s.EventCount; s.Warning != "" && p.warning == "" {
+		say("%7s  warning: %s", human.Clock(s.Elapsed), s.Warning)
+	}
+	p.warning = s.Warning
+	for c := s.Summary.Capacity; c != nil && p.steps < len(c.Steps); p.steps++ {
+		step := c.Steps[p.steps]
+		say("%7s  step %d at %s calls/s: %s", human.Clock(s.Elapsed), p.steps+1, human.Number(step.CPS), strings.TrimSuffix(string(step.Verdict)+", "+step.Reason, ", "))
+	}
+	if s.State == measure.Draining && p.state == measure.Offering {
+		say("%7s  draining %s; Ctrl-C twice quits at once", human.Clock(s.Elapsed), human.Plural(s.Open, "open call"))
+	}
+	if p.state = s.State; len(s.Points) > 0 && s.Elapsed >= p.next && s.State != measure.Done {
+		if p.next = s.Elapsed.Truncate(time.Second) + progressEvery; s.Elapsed > soakAfter {
+			p.next += soakEvery - progressEvery
+		}
+		say("%s", progressLine(s))
+	}
+}
+
+func progressLine(s *session.Snapshot) string {
+	p, calls, l := s.Latest(), &s.Summary.Calls, report.Opening(s.RecentByName())
+	line := fmt.Sprintf("%7s  offered %s/s  achieved %s/s  open %s  p50 %s  p99 %s  failed %s", human.Clock(s.Elapsed),
+		human.Number(p.PerSecond(p.Counts.Offered())), human.Number(p.PerSecond(p.Counts.Sent())), human.Count(s.Open),
+		report.MsOrDash(l.Count, l.P50Ms), report.MsOrDash(l.Count, l.P99Ms), human.Count(calls.Failed))
+	if calls.Gapped > 0 {
+		line += "  gapped " + human.Count(calls.Gapped)
+	}
+	switch {
+	case s.State != measure.Offering:
+		line += "  " + string(s.State)
+	case s.End < schedule.Forever:
+		line += "  " + human.Clock(s.End-s.Elapsed) + " left"
+	}
+	return line
+}

@@ -1,0 +1,143 @@
+package main
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/scp"
+)
+
+func scpCommand() *cobra.Command {
+	behaviour := scp.Defaults()
+	var duration time.Duration
+	cmd := &cobra.Command{
+		Use:   "scp",
+		Short: "Run the reference SCP",
+		Long: "Run the reference SCP, whose delay, capacity and faults are known exactly. " +
+			"When stopped, it prints its own counts as one line of JSON.\n\nServices, by service key:\n" + serviceList(),
+		Example: `  capload scp --listen tcp://:2905 --delay 20ms
+  capload scp --listen sctp://:2905 --capacity 5000 --overload gap
+  capload scp --connect sctp://192.0.2.1:2905 --rc 102`,
+		Args: cobra.NoArgs,
+	}
+	o := addOverrides(cmd, []setting{{"listen", "URL", "network.listen"}, {"connect", "URL", "network.targets"}}, targetSettings[2:], aspSettings)
+	cmd.Flag("listen").Usage = "where to listen; with no host, on loopback (default: port 2905, over SCTP if this host has it)"
+	cmd.Flag("connect").Usage = "connect to an STP or a listening capload, instead"
+	addBehaviourFlags(cmd.Flags(), "", &behaviour)
+	parsedVar(cmd.Flags(), &duration, chance.ParseDuration, "duration", "D", "", "stop after this long")
+	cmd.RunE = func(*cobra.Command, []string) error {
+		d := profile.New("scp")
+		if err := errors.Join(o.apply(d), d.Faults(), behaviour.Check()); err != nil {
+			return err
+		}
+		if !d.HasTarget() {
+			d.Network.Listen = &link.Address{Transport: map[bool]link.Transport{true: link.SCTP, false: link.TCP}[link.HaveSCTP()], Hosts: []string{"127.0.0.1"}, Port: link.DefaultPort}
+		}
+		return serveSCP(behaviour, d.Network.Links(), duration)
+	}
+	return cmd
+}
+
+func serviceList() string {
+	var b strings.Builder
+	for _, s := range scp.Services {
+		fmt.Fprintf(&b, "  %d  %-17s %s\n", s.Key, s.Name, s.About)
+	}
+	return b.String()
+}
+
+func serveSCP(behaviour scp.Config, links link.Config, duration time.Duration) error {
+	const maxLogBacklog = 256
+	events, signals := make(chan link.Event, maxLogBacklog), catchSignals()
+	links.Log = func(e link.Event) {
+		select { // a blocked stderr must not hold up the answers
+		case events <- e:
+		default:
+		}
+	}
+	server, err := scp.Start(behaviour, links)
+	if err != nil {
+		return &exitError{exitNoLink, err}
+	}
+	if links.Listen != nil {
+		say("listening on %s", server.Links.Listening())
+	}
+	go func() {
+		for e := range events {
+			say("%s %s %s", e.At.Wall().Format(time.TimeOnly), e.Name, e.Text)
+		}
+	}()
+	var timeUp <-chan time.Time
+	if duration > 0 {
+		timeUp = time.After(duration)
+	}
+	for stopped := false; !stopped; {
+		select {
+		case sig := <-signals:
+			stopped = sig != syscall.SIGHUP
+		case <-timeUp:
+			stopped = true
+		}
+	}
+	server.Close()
+	return json.NewEncoder(os.Stdout).Encode(server.Counts())
+}
+
+func oneOf(names []string) func(string) (int, error) {
+	return func(text string) (int, error) {
+		if i := slices.Index(names, text); i >= 0 {
+			return i, nil
+		}
+		return 0, errors.New(human.Suggest(text, names))
+	}
+}
+
+func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
+	var names []string
+	for _, s := range scp.Services {
+		names = append(names, s.Name)
+	}
+	parsedVar(flags, &c.Service, func(text string) (*scp.Service, error) {
+		i, err := oneOf(names)(text)
+		return scp.Services[i], err
+	}, prefix+"service", "NAME", c.Service.Name, "the service for keys that name none")
+	parsedVar(flags, &c.Delay, chance.Parse, prefix+"delay", "D", c.Delay.String(), "added to every answer: 20ms, uniform(5ms, 50ms), lognormal(20ms, 10ms), ...")
+	parsedVar(flags, &c.Capacity, parseRate, prefix+"capacity", "N", "", "calls/s that it can carry (default: no limit)")
+	parsedVar(flags, &c.Overload, func(text string) (scp.Overload, error) {
+		i, err := oneOf(scp.OverloadNames)(text)
+		return scp.Overload(i), err
+	}, prefix+"overload", "KIND", "queue", "what it does beyond that: "+strings.Join(scp.OverloadNames, ", "))
+	for _, d := range []struct {
+		target     *time.Duration
+		name, help string
+	}{
+		{&c.MaxQueue, "max-queue", "drop a call that would wait longer than this"},
+		{&c.Grant, "grant", "the length of a charging period"},
+		{&c.Credit, "credit", "release each call after this long; 0 never does"},
+		{&c.StallAt, "stall-at", "when a stall begins, from the first message"},
+		{&c.StallFor, "stall-for", "how long it holds back every answer"},
+		{&c.IdleTest, "activity-test", "test a dialogue that has been silent this long"},
+	} {
+		parsedVar(flags, d.target, chance.ParseDuration, prefix+d.name, "D", chance.FormatDuration(*d.target), d.help)
+	}
+	for fault, f := range [scp.FaultKinds][2]string{
+		scp.DropFault: {"drop", "no answer"}, scp.AbortFault: {"abort", "an abort"}, scp.ErrorFault: {"error", "missingCustomerRecord"},
+		scp.RejectFault: {"reject", "a Reject"}, scp.ReleaseFault: {"release", "ReleaseCall"},
+	} {
+		parsedVar(flags, &c.Faults[fault], parseShare, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
+	}
+	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults and delays")
+}

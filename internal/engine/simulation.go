@@ -1,0 +1,155 @@
+package engine
+
+import (
+	"bytes"
+	"slices"
+	"sort"
+
+	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/sccp"
+)
+
+// Peer is the other end of a Simulation, such as an scp.Node.
+type Peer interface {
+	Receive(now clock.Time, link uint8, in *network.Indication)
+	Expire(now clock.Time)
+	Next() clock.Time
+}
+
+// Simulation is an Engine on a made-up clock, joined to a Peer in memory. It
+// runs on its caller's goroutine, and three days take seconds.
+type Simulation struct {
+	*Engine
+	Peer Peer
+	Now  clock.Time
+	Link SimulatedLink
+
+	receiver network.Receiver // the peer's
+	framer   network.Framer
+	sorter   *sorter
+	in       network.Indication
+	inFlight []flight     // by time
+	wakes    []clock.Time // by worker
+}
+
+// SimulatedLink is the one association. Its state is the caller's to set.
+type SimulatedLink struct {
+	Is     link.State
+	Lost   uint32
+	Queued int
+
+	s   *Simulation
+	tap Tap
+}
+
+type flight struct {
+	at       clock.Time
+	messages []byte
+}
+
+// Simulate returns a simulation that has not been started, and has no Peer yet.
+func Simulate(p *Plan, options Options) *Simulation {
+	s := &Simulation{Now: clock.Time(1e9), framer: network.Framer{Type: sccp.UDT}, wakes: make([]clock.Time, p.Workers)}
+	s.Link, s.receiver.Warn = SimulatedLink{Is: link.Active, s: s, tap: options.Tap}, func(string) {}
+	s.Engine = newEngine(p, options, func() clock.Time { return s.Now }, func(i int) port {
+		if i == 0 {
+			return &s.Link
+		}
+		return nil
+	})
+	s.sorter = s.newSorter(&s.Link, 0)
+	return s
+}
+
+// State is Is.
+func (l *SimulatedLink) State() link.State { return l.Is }
+
+// Losses is Lost.
+func (l *SimulatedLink) Losses() uint32 { return l.Lost }
+
+// Backlog is Queued.
+func (l *SimulatedLink) Backlog() int { return l.Queued }
+
+// Route is the only one.
+func (*SimulatedLink) Route() int { return 0 }
+
+// Scope is empty.
+func (*SimulatedLink) Scope() m3ua.Scope { return nil }
+
+// Send hands messages to the peer at once.
+func (l *SimulatedLink) Send(messages []byte) bool {
+	s := l.s
+	for m := range m3ua.All(messages) {
+		if l.tap != nil {
+			l.tap(0, link.Sent, s.Now, m)
+		}
+		if s.receiver.Unwrap(&s.in, s.Now, l, m) {
+			s.Peer.Receive(s.Now, 0, &s.in)
+		}
+	}
+	return true
+}
+
+// Deliver takes the peer's message, to arrive at the given time. It is an scp.Output.
+func (s *Simulation) Deliver(at clock.Time, _ uint8, e *network.Envelope, message []byte) {
+	s.Inject(at, s.framer.Append(nil, nil, e, message))
+}
+
+// Inject is Deliver for whole M3UA messages.
+func (s *Simulation) Inject(at clock.Time, messages []byte) {
+	i := sort.Search(len(s.inFlight), func(i int) bool { return s.inFlight[i].at > at })
+	s.inFlight = slices.Insert(s.inFlight, i, flight{at, bytes.Clone(messages)})
+}
+
+// RunUntil advances the clock to end, or until the run is over, and reports whether it is.
+func (s *Simulation) RunUntil(end clock.Time) (over bool) {
+	for {
+		s.arrive()
+		s.Peer.Expire(s.Now)
+		next, running := s.Peer.Next(), false
+		for i, w := range s.workers {
+			select {
+			case <-w.wake:
+				s.wakes[i] = 0
+			default:
+			}
+			if s.wakes[i] <= s.Now {
+				s.wakes[i] = w.step(s.Now)
+			}
+			next, running = min(next, s.wakes[i], s.Peer.Next()), running || !w.done()
+		}
+		if !running {
+			s.stopOnce.Do(func() { close(s.stop); close(s.done) })
+			return true
+		}
+		if len(s.inFlight) > 0 {
+			next = min(next, s.inFlight[0].at)
+		}
+		if s.Now = max(s.Now, min(next, end)); next > end || next == clock.Never {
+			return false
+		}
+	}
+}
+
+func (s *Simulation) arrive() {
+	for len(s.inFlight) > 0 && s.inFlight[0].at <= s.Now {
+		messages := s.inFlight[0].messages
+		if s.inFlight = s.inFlight[1:]; s.Link.Is != link.Active {
+			continue
+		}
+		for m := range m3ua.All(messages) {
+			if s.Link.tap != nil {
+				s.Link.tap(0, link.Received, s.Now, m)
+			}
+			s.sorter.receive(s.Now, []m3ua.Message{m})
+		}
+		for i, w := range s.workers { // there is no other goroutine to empty a full inbox
+			if w.inbox.size >= maxInbox/2 {
+				s.wakes[i] = w.step(s.Now)
+			}
+		}
+	}
+}
