@@ -130,7 +130,7 @@ func (c *coder) encode(b []byte, m *message) []byte {
 		case c.values == nil || p.slot < 0:
 			c.components = p.Append(c.components)
 		case p.Kind == tcap.Invoke && !p.Linked.Set:
-			out, mark := tcap.OpenInvoke(c.components, p.ID.V, p.Code)
+			out, mark := tcap.OpenInvoke(c.components, p.ID.V, int8(p.Code))
 			c.components = ber.Close(p.value.Append(out, m.version), mark)
 		default:
 			c.inner = p.value.Append(c.inner[:0], m.version)

@@ -45,31 +45,43 @@ func Codecs(o Options, report func(Result)) error {
 	return err
 }
 
-// measure raises the count until a run takes long enough. The shorter runs
-// before it warm the buffers.
-func (b *benchmark) measure(cores int, atLeast time.Duration) Result {
+// rounds is how often a benchmark is timed. The fastest counts, because
+// whatever else the machine does can only add time.
+const rounds = 10
+
+func (b *benchmark) measure(cores int, length time.Duration) (best Result) {
 	runs := make([]func(int), cores)
 	for i := range runs {
 		runs[i] = b.start()
-		runs[i](maxSamples / 8)
+		runs[i](maxSamples) // warms the buffers
 	}
+	n := variants
+	for done := 0; done < rounds; {
+		r := b.round(runs, n)
+		if took := r.NsPerOp * float64(r.Messages); done == 0 && took < float64(length/rounds) {
+			n = int(float64(n) * min(100, 1.2*float64(length/rounds)/took))
+			continue
+		}
+		if done++; done == 1 || r.NsPerOp < best.NsPerOp {
+			best = r
+		}
+	}
+	return best
+}
+
+func (b *benchmark) round(runs []func(int), n int) Result {
 	var before, after runtime.MemStats
-	for n := variants; ; {
-		var running sync.WaitGroup
-		runtime.ReadMemStats(&before)
-		start := time.Now()
-		for _, run := range runs {
-			running.Go(func() { run(n) })
-		}
-		running.Wait()
-		took := max(1, time.Since(start))
-		runtime.ReadMemStats(&after)
-		if total := n * cores; took >= atLeast {
-			perSecond := float64(total) / took.Seconds()
-			// Whole numbers, as `go test` gives them: starting the goroutines is not the codec's doing.
-			return Result{b.name, cores, total, 1e9 / perSecond, perSecond, perSecond * b.bytes / 1e6,
-				float64((after.Mallocs - before.Mallocs) / uint64(total)), float64((after.TotalAlloc - before.TotalAlloc) / uint64(total))}
-		}
-		n = int(float64(n) * min(100, 1.2*float64(atLeast)/float64(took)))
+	var running sync.WaitGroup
+	runtime.ReadMemStats(&before)
+	start := time.Now()
+	for _, run := range runs {
+		running.Go(func() { run(n) })
 	}
+	running.Wait()
+	total := uint64(n * len(runs))
+	perSecond := float64(total) / max(1, time.Since(start)).Seconds()
+	runtime.ReadMemStats(&after)
+	// Whole numbers, as `go test` gives them: starting the goroutines is not the codec's doing.
+	return Result{b.name, len(runs), int(total), 1e9 / perSecond, perSecond, perSecond * b.bytes / 1e6,
+		float64((after.Mallocs - before.Mallocs) / total), float64((after.TotalAlloc - before.TotalAlloc) / total)}
 }

@@ -58,7 +58,7 @@ func (w *Writer) Discard() { w.components, w.UserInformation = w.components[:0],
 // Invoke adds an operation. Its argument may be nil.
 func (w *Writer) Invoke(d *Dialogue, v camel.Version, op camel.Op, argument camel.Value) tcap.InvokeID {
 	d.invokeID++
-	b, mark := tcap.OpenInvoke(w.components, d.invokeID, op.Code(v))
+	b, mark := tcap.OpenInvoke(w.components, d.invokeID, int8(op.Code(v)))
 	if argument != nil {
 		b = argument.Append(b, v)
 	}

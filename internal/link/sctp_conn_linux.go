@@ -42,9 +42,10 @@ type batch struct {
 }
 
 // call makes the system call, and reports false if it would have had to wait.
+// It is a raw one for the reason given at rawIO.
 func (b *batch) call(trap, fd uintptr) bool {
 	for {
-		n, _, errno := unix.Syscall6(trap, fd, uintptr(unsafe.Pointer(&b.headers)), uintptr(b.count), unix.MSG_NOSIGNAL, 0, 0)
+		n, _, errno := unix.RawSyscall6(trap, fd, uintptr(unsafe.Pointer(&b.headers)), uintptr(b.count), unix.MSG_NOSIGNAL, 0, 0)
 		switch b.done, b.errno = 0, 0; errno {
 		case unix.EINTR:
 			continue

@@ -11,13 +11,13 @@ import (
 type tcpConn struct {
 	socket     *net.TCPConn
 	calls      *systemCalls
-	direct     *directWriter
+	direct     direct
 	buffer     []byte
 	start, end int // the bytes not yet returned by read
 }
 
 func newTCPConn(socket *net.TCPConn, calls *systemCalls) (conn, error) {
-	direct, err := newDirectWriter(socket)
+	direct, err := newDirect(socket)
 	if err != nil {
 		_ = socket.Close()
 		return nil, err
@@ -43,7 +43,7 @@ func dialTCP(ctx context.Context, local *Address, remote Address, calls *systemC
 
 func (c *tcpConn) read(into []m3ua.Message) ([]m3ua.Message, error) {
 	c.start, c.end = 0, copy(c.buffer, c.buffer[c.start:c.end])
-	n, err := c.socket.Read(c.buffer[c.end:])
+	n, err := c.direct.read(c.buffer[c.end:])
 	c.calls.reads.Add(1)
 	c.end += n
 	for err == nil {
@@ -59,7 +59,7 @@ func (c *tcpConn) read(into []m3ua.Message) ([]m3ua.Message, error) {
 
 func (c *tcpConn) tryWrite(b []byte) (int, error) {
 	c.calls.writes.Add(1)
-	return c.direct.write(b)
+	return c.direct.tryWrite(b)
 }
 
 func (c *tcpConn) write(b []byte) (int, error) {

@@ -1,4 +1,4 @@
-//go:build !unix
+//go:build !linux
 
 package link
 
@@ -7,12 +7,14 @@ import (
 	"syscall"
 )
 
-// directWriter takes nothing where there is no write that never waits, so
-// every batch goes through the association's queue.
-type directWriter struct{}
+// direct has no write that never waits here, so every batch goes through the
+// association's queue.
+type direct struct{ socket *net.TCPConn }
 
-func newDirectWriter(*net.TCPConn) (*directWriter, error) { return new(directWriter), nil }
+func newDirect(socket *net.TCPConn) (direct, error) { return direct{socket}, nil }
 
-func (*directWriter) write([]byte) (int, error) { return 0, nil }
+func (d direct) read(b []byte) (int, error) { return d.socket.Read(b) }
+
+func (direct) tryWrite([]byte) (int, error) { return 0, nil }
 
 func reuseAddress(_, _ string, _ syscall.RawConn) error { return nil }

@@ -145,7 +145,13 @@ func (s *Session) Run() *stats.Summary {
 
 func (s *Session) elapsed() time.Duration { return s.now().Sub(s.origin) }
 
-func (s *Session) untilNextReport() time.Duration { return Period - (s.elapsed()%Period+Period)%Period }
+// untilNextReport keeps reports on whole seconds of the run. Before the start they only count down.
+func (s *Session) untilNextReport() time.Duration {
+	if elapsed := s.elapsed(); elapsed > -Period {
+		return max(0, elapsed).Truncate(Period) + Period - elapsed
+	}
+	return Period
+}
 
 func (s *Session) finish() *stats.Summary {
 	if s.Pilot != nil {
@@ -159,7 +165,7 @@ func (s *Session) finish() *stats.Summary {
 }
 
 func (s *Session) report(final bool) {
-	if s.elapsed() <= 0 && !final {
+	if s.elapsed() < Period/2 && !final {
 		s.publish(0)
 		return
 	}

@@ -37,6 +37,10 @@ type meter struct {
 	switched bool
 }
 
+// periodStart is when the last period ended. Its report may have gone out a
+// little before that (see Machine.Expire), and the next must not come up short.
+func (mt *meter) periodStart() clock.Time { return mt.reported + clock.Tick/2 }
+
 // findMeter returns the meter for a connection, or an unused one, or nil.
 // Before CAP v4 there is one meter for whatever the caller is connected to.
 func (g *gsmSSF) findMeter(l camel.Leg, resource camel.CallSegmentID) (unused *meter) {
@@ -92,7 +96,7 @@ func (g *gsmSSF) grant(mt *meter, l camel.Leg, resource camel.CallSegmentID, gra
 	g.noteGranted(grant.MaxCallPeriodDuration)
 	if mt.state == meterReported {
 		// The wait for this grant counts against it (the delta timer of TS 23.078 4.5.7.1).
-		mt.state, mt.expires = meterRunning, max(g.now, mt.reported.Add(grant.MaxCallPeriodDuration.Duration()))
+		mt.state, mt.expires = meterRunning, max(g.now, mt.periodStart().Add(grant.MaxCallPeriodDuration.Duration()))
 		g.answered(measure.ApplyChargingReport, &mt.reported, false)
 		mt.passTariffSwitch(g.now)
 	} else {
@@ -243,7 +247,7 @@ func (g *gsmSSF) meterExpired(mt *meter) {
 		return
 	case !mt.release:
 		g.reportMeter(mt, g.now, true, false)
-		mt.state, mt.reported, mt.expires = meterReported, g.now, g.after(g.cfg.Tccd)
+		mt.state, mt.reported, mt.expires = meterReported, g.due(), g.after(g.cfg.Tccd)
 		return
 	}
 	g.reportMeter(mt, g.now, false, true)

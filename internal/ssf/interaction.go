@@ -183,7 +183,7 @@ func (g *gsmSSF) finishInteraction(q *interactions) {
 		g.disconnectResource(s)
 	}
 	if !g.playNext(q, item.segment) && (item.prompt || item.notifyComplete) && s.state != monitoring {
-		q.askedAt = g.now
+		q.askedAt = g.due()
 	}
 }
 

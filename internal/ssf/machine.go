@@ -182,9 +182,11 @@ func (m *Machine) open(a *Arrival) *Call {
 	return c
 }
 
-// Expire handles one call whose timer has come, and reports false if there is none.
+// Expire handles one call whose timer has come, and reports false if there is
+// none. It also takes those of the next half tick, which at a high rate spares
+// the worker from waking for them; their requests count as due now.
 func (m *Machine) Expire(now clock.Time) bool {
-	slot, due, ok := m.wheel.Pop(now)
+	slot, due, ok := m.wheel.Pop(now + clock.Tick/2)
 	if ok {
 		m.now, m.actual = due, now
 		m.load(slot, m.calls.At(slot))
@@ -329,6 +331,9 @@ func (m *Machine) finish() {
 // after returns the deadline of a timer that guards a message to the SCP. It
 // counts from the real time, so the worker's own lag cannot cause a time-out.
 func (m *Machine) after(d time.Duration) clock.Time { return max(m.now, m.actual).Add(d) }
+
+// due is when the message in hand counts as due, for its latency.
+func (m *Machine) due() clock.Time { return min(m.now, m.actual) }
 
 // invoke adds an operation to the next message.
 func (m *Machine) invoke(op camel.Op, argument camel.Value) {

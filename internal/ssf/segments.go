@@ -90,7 +90,7 @@ func (g *gsmSSF) restartTssf(s *segment) {
 func (g *gsmSSF) suspend(l *leg, at dp) {
 	l.stop = at
 	if l.requests++; l.askedAt == 0 && at != dpCreated {
-		l.askedAt = g.now
+		l.askedAt = g.due()
 	}
 	if s := g.findSegment(l.segment); !s.onResource() {
 		g.enter(s, waiting)

@@ -49,15 +49,34 @@ var (
 // In names the element in which err was found.
 func In(name string, err error) error { return fmt.Errorf("%s: %w", name, err) }
 
+// Short returns where the first element of b ends, if its tag and its length
+// take one octet each, as nearly all do; otherwise 0. Unlike Next it is inlined,
+// so hot loops try it first.
+func Short(b []byte) (end int) {
+	if len(b) < 2 || b[0]&highTagNumber == highTagNumber || b[1] >= 0x80 || int(b[1])+2 > len(b) {
+		return 0
+	}
+	return int(b[1]) + 2
+}
+
 // Next splits the first element off b. The tag is zero if b does not start
 // with a whole element.
 func Next(b []byte) (tag Tag, content, rest []byte) {
-	if len(b) >= 2 {
-		id, end := b[0], int(b[1])+2
-		if id&highTagNumber != highTagNumber && end < 0x82 && end <= len(b) {
-			return Tag(id), b[2:end], b[end:]
+	if end := Short(b); end > 0 {
+		return Tag(b[0]), b[2:end], b[end:]
+	}
+	if len(b) >= 3 && int(b[2])+3 <= len(b) { // one more octet, for a high tag or a long length
+		switch end, high := int(b[2])+3, b[0]&highTagNumber == highTagNumber; {
+		case high && b[1] >= highTagNumber && b[1]|b[2] < 0x80:
+			return Tag(b[0]) | Tag(b[1])<<8, b[3:end], b[end:]
+		case !high && b[1] == 0x81:
+			return Tag(b[0]), b[3:end], b[end:]
 		}
 	}
+	return nextInAnyForm(b)
+}
+
+func nextInAnyForm(b []byte) (tag Tag, content, rest []byte) {
 	tag, start, length := header(b)
 	switch {
 	case tag == 0:
@@ -145,14 +164,14 @@ func endOfContents(b []byte, i int) int {
 // Int reads the content of an INTEGER or ENUMERATED, and reports whether it
 // fits in T. Redundant leading octets are accepted.
 func Int[T ~int8 | ~uint8 | ~int32 | ~int64](content []byte) (T, bool) {
-	if len(content) == 0 || len(content) > 8 {
+	if len(content) == 0 {
 		return 0, false
 	}
 	v := int64(int8(content[0]))
 	for _, c := range content[1:] {
 		v = v<<8 | int64(c)
 	}
-	return T(v), int64(T(v)) == v
+	return T(v), int64(T(v)) == v && len(content) <= 8
 }
 
 // Join returns the octets of a string sent in constructed form (X.690 8.7.3),

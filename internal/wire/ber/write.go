@@ -6,11 +6,17 @@ import "math/bits"
 // identifier and one placeholder octet, taken mark = len(b), and appended the
 // content.
 func Close(b []byte, mark int) []byte {
-	if len(b)-mark >= 0x80 {
-		return closeLong(b, mark)
+	if CloseShort(b, mark) {
+		return b
 	}
+	return closeLong(b, mark)
+}
+
+// CloseShort is Close for content under 128 octets, and reports whether it was.
+// Unlike Close it is inlined, so hot code tries it first.
+func CloseShort(b []byte, mark int) bool {
 	b[mark-1] = byte(len(b) - mark)
-	return b
+	return len(b)-mark < 0x80
 }
 
 // closeLong moves the content up to make room for a long-form length.

@@ -109,7 +109,7 @@ func (w *writer) appendElement(s shape, tag ber.Tag, value string) {
 	}
 	switch s.kind {
 	case integer, enumerated:
-		w.line("b = ber.AppendInt(append(b, %s), int64(%s))", id, value)
+		w.line("if n := int64(%[2]s); n >= 0 && n < 0x80 {\nb = append(b, %[1]s, 1, byte(n))\n} else {\nb = ber.AppendInt(append(b, %[1]s), n)\n}", id, value)
 		return
 	case boolean:
 		w.line("b = ber.AppendBool(append(b, %s), %s)", id, value)
@@ -134,5 +134,5 @@ func (w *writer) appendElement(s shape, tag ber.Tag, value string) {
 		w.appendElement(*s.elem, s.elem.universalTag(), value+"[i]")
 		w.line("}")
 	}
-	w.line("b = ber.Close(b, mark)")
+	w.line("if !ber.CloseShort(b, mark) {\nb = ber.Close(b, mark)\n}")
 }

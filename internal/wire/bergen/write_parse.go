@@ -17,7 +17,9 @@ func (w *writer) parseContent(t structType) {
 	if !t.choice {
 		w.line("for len(b) > 0 {")
 	}
-	w.line("var tag ber.Tag\nvar c []byte\ntag, c, b = ber.Next(b)\n_ = c")
+	w.line("var tag ber.Tag\nvar c []byte")
+	w.next("b")
+	w.line("_ = c")
 	w.line("switch tag &^ ber.Constructed {\ncase 0:\nreturn ber.ErrMalformed")
 	for _, group := range groupByTag(t.fields) {
 		w.line("case 0x%02x:", group[0].tag&^ber.Constructed)
@@ -34,6 +36,11 @@ func (w *writer) parseContent(t structType) {
 		}
 	}
 	w.line("return nil\n}")
+}
+
+// next takes the element (tag, c) off a slice.
+func (w *writer) next(from string) {
+	w.line("if end := ber.Short(%[1]s); end > 0 {\ntag, c, %[1]s = ber.Tag(%[1]s[0]), %[1]s[2:end], %[1]s[end:]\n} else {\ntag, c, %[1]s = ber.Next(%[1]s)\n}", from)
 }
 
 func groupByTag(fields []field) (groups [][]field) {
@@ -113,7 +120,7 @@ func (w *writer) parseList(f field, target string, fail func(string) string) {
 		w.line("if err := e.parseContent(list, v); err != nil {\n%s\n}\n_, _, list = ber.Next(list)\n}", fail("err"))
 		return
 	}
-	w.line("tag, c, list = ber.Next(list)")
+	w.next("list")
 	if f.elem.kind == octets {
 		w.line("if tag&^ber.Constructed != ber.TagOctetString {\n%s\n}", fail("ber.ErrType"))
 	}

@@ -324,21 +324,31 @@ func (x *CallInformationRequestArg) appendContent(b []byte, v ber.Version) []byt
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		for i := range x.Types {
-			b = ber.AppendInt(append(b, 0x0a), int64(x.Types[i]))
+			if n := int64(x.Types[i]); n >= 0 && n < 0x80 {
+				b = append(b, 0x0a, 1, byte(n))
+			} else {
+				b = ber.AppendInt(append(b, 0x0a), n)
+			}
 		}
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LegID.Set {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -348,7 +358,11 @@ func (x *CallInformationRequestArg) parseContent(b []byte, v ber.Version) error 
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -366,7 +380,11 @@ func (x *CallInformationRequestArg) parseContent(b []byte, v ber.Version) error 
 					return ber.In("requestedInformationTypeList", ber.ErrRange)
 				}
 				e := ber.Grow(&x.Types)
-				tag, c, list = ber.Next(list)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
 				if tag != 0x0a {
 					return ber.In("requestedInformationTypeList", ber.ErrType)
 				}
@@ -432,21 +450,29 @@ func (x *CallInformationReportArg) appendContent(b []byte, v ber.Version) []byte
 			b = append(b, 0x30, 0)
 			mark := len(b)
 			b = x.Items[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
-		b = ber.Close(b, mark)
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LegID.Set {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -456,7 +482,11 @@ func (x *CallInformationReportArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -475,7 +505,11 @@ func (x *CallInformationReportArg) parseContent(b []byte, v ber.Version) error {
 				}
 				e := ber.Grow(&x.Items)
 				e.Reset()
-				tag, c, list = ber.Next(list)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
 				if tag != 0x30 {
 					return ber.In("requestedInformationList", ber.ErrType)
 				}
@@ -512,13 +546,19 @@ func (x *RequestedInformation) Reset() {
 
 func (x *RequestedInformation) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.Type))
+		if n := int64(x.Type); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.Value.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -529,7 +569,11 @@ func (x *RequestedInformation) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -573,25 +617,37 @@ func (x *InformationValue) Reset() {
 
 func (x *InformationValue) appendContent(b []byte, v ber.Version) []byte {
 	if x.AttemptSeconds.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.AttemptSeconds.V))
+		if n := int64(x.AttemptSeconds.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 		return b
 	}
 	if x.StopTime != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.StopTime...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Connected.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.Connected.V))
+		if n := int64(x.Connected.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 		return b
 	}
 	if x.ReleaseCause != nil {
 		b = append(b, 0x9e, 0)
 		mark := len(b)
 		b = append(b, x.ReleaseCause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -600,7 +656,11 @@ func (x *InformationValue) appendContent(b []byte, v ber.Version) []byte {
 func (x *InformationValue) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -681,25 +741,33 @@ func (x *ApplyChargingArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = x.Characteristics.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.PartyToCharge.Set {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.PartyToCharge.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Address.Set && v >= 4 {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = x.Address.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -709,7 +777,11 @@ func (x *ApplyChargingArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -766,7 +838,9 @@ func (x *ChargingCharacteristics) appendContent(b []byte, v ber.Version) []byte 
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.TimeDurationCharging.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -775,7 +849,11 @@ func (x *ChargingCharacteristics) appendContent(b []byte, v ber.Version) []byte 
 func (x *ChargingCharacteristics) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -813,19 +891,29 @@ func (x *TimeDurationCharging) Reset() {
 
 func (x *TimeDurationCharging) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.MaxCallPeriodDuration))
+		if n := int64(x.MaxCallPeriodDuration); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.ReleaseV2.Set && v <= 2 {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.ReleaseV2.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Release.Set && v >= 3 {
 		b = ber.AppendBool(append(b, 0x81), x.Release.V)
 	}
 	if x.TariffSwitchInterval.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.TariffSwitchInterval.V))
+		if n := int64(x.TariffSwitchInterval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	if x.ToneV3.Set && v == 3 {
 		b = ber.AppendBool(append(b, 0x83), x.ToneV3.V)
@@ -834,13 +922,17 @@ func (x *TimeDurationCharging) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.AudibleIndicator.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil && v >= 3 {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -850,7 +942,11 @@ func (x *TimeDurationCharging) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -940,7 +1036,9 @@ func (x *ReleaseIfDurationExceeded) appendContent(b []byte, v ber.Version) []byt
 		b = append(b, 0xaa, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -949,7 +1047,11 @@ func (x *ReleaseIfDurationExceeded) parseContent(b []byte, v ber.Version) error 
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -991,7 +1093,9 @@ func (x *AudibleIndicator) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.BurstList.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -1000,7 +1104,11 @@ func (x *AudibleIndicator) appendContent(b []byte, v ber.Version) []byte {
 func (x *AudibleIndicator) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1036,13 +1144,19 @@ func (x *BurstList) Reset() {
 
 func (x *BurstList) appendContent(b []byte, v ber.Version) []byte {
 	if x.WarningPeriod.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.WarningPeriod.V))
+		if n := int64(x.WarningPeriod.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.Bursts.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -1052,7 +1166,11 @@ func (x *BurstList) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -1097,11 +1215,17 @@ func (x *ChargingAddress) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.SRFConnection.Set {
-		b = ber.AppendInt(append(b, 0x9f, 50), int64(x.SRFConnection.V))
+		if n := int64(x.SRFConnection.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x9f, 50, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x9f, 50), n)
+		}
 		return b
 	}
 	return b
@@ -1110,7 +1234,11 @@ func (x *ChargingAddress) appendContent(b []byte, v ber.Version) []byte {
 func (x *ChargingAddress) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1163,7 +1291,9 @@ func (x *ApplyChargingReportArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x04, 0)
 		mark := len(b)
 		b = x.CallResult.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -1172,7 +1302,11 @@ func (x *ApplyChargingReportArg) appendContent(b []byte, v ber.Version) []byte {
 func (x *ApplyChargingReportArg) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1206,7 +1340,9 @@ func (x *CallResult) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.TimeDurationChargingResult.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -1215,7 +1351,11 @@ func (x *CallResult) appendContent(b []byte, v ber.Version) []byte {
 func (x *CallResult) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1252,13 +1392,17 @@ func (x *TimeDurationChargingResult) appendContent(b []byte, v ber.Version) []by
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.PartyToCharge.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	{
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.TimeInformation.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LegActive.Set {
 		b = ber.AppendBool(append(b, 0x82), x.LegActive.V)
@@ -1270,13 +1414,17 @@ func (x *TimeDurationChargingResult) appendContent(b []byte, v ber.Version) []by
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Address.Set && v >= 4 {
 		b = append(b, 0xa5, 0)
 		mark := len(b)
 		b = x.Address.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -1287,7 +1435,11 @@ func (x *TimeDurationChargingResult) parseContent(b []byte, v ber.Version) error
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -1357,14 +1509,20 @@ func (x *TimeInformation) Reset() {
 
 func (x *TimeInformation) appendContent(b []byte, v ber.Version) []byte {
 	if x.TimeIfNoTariffSwitch.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.TimeIfNoTariffSwitch.V))
+		if n := int64(x.TimeIfNoTariffSwitch.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 		return b
 	}
 	if x.TimeIfTariffSwitch.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.TimeIfTariffSwitch.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -1373,7 +1531,11 @@ func (x *TimeInformation) appendContent(b []byte, v ber.Version) []byte {
 func (x *TimeInformation) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1410,10 +1572,18 @@ func (x *TimeIfTariffSwitch) Reset() {
 
 func (x *TimeIfTariffSwitch) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.TimeSinceTariffSwitch))
+		if n := int64(x.TimeSinceTariffSwitch); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.TariffSwitchInterval.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.TariffSwitchInterval.V))
+		if n := int64(x.TariffSwitchInterval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -1423,7 +1593,11 @@ func (x *TimeIfTariffSwitch) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -1480,7 +1654,9 @@ func (x *FurnishChargingInformationArg) appendContent(b []byte, v ber.Version) [
 		b = append(b, 0x04, 0)
 		mark := len(b)
 		b = x.Characteristics.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -1489,7 +1665,11 @@ func (x *FurnishChargingInformationArg) appendContent(b []byte, v ber.Version) [
 func (x *FurnishChargingInformationArg) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1523,7 +1703,9 @@ func (x *FCICharacteristics) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.Sequence1.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -1532,7 +1714,11 @@ func (x *FCICharacteristics) appendContent(b []byte, v ber.Version) []byte {
 func (x *FCICharacteristics) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1566,16 +1752,24 @@ func (x *FCISequence1) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.FreeFormatData...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.PartyToCharge.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.PartyToCharge.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.AppendFreeFormatData.Set && v >= 3 {
-		b = ber.AppendInt(append(b, 0x82), int64(x.AppendFreeFormatData.V))
+		if n := int64(x.AppendFreeFormatData.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	return b
 }
@@ -1585,7 +1779,11 @@ func (x *FCISequence1) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -1653,19 +1851,25 @@ func (x *SendChargingInformationArg) appendContent(b []byte, v ber.Version) []by
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = x.Characteristics.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	{
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.PartyToCharge.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -1676,7 +1880,11 @@ func (x *SendChargingInformationArg) parseContent(b []byte, v ber.Version) error
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -1733,21 +1941,27 @@ func (x *SCICharacteristics) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.AOCBeforeAnswer.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.AOCAfterAnswer.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.AOCAfterAnswer.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.AOCExtension != nil && v >= 4 {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.AOCExtension...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -1756,7 +1970,11 @@ func (x *SCICharacteristics) appendContent(b []byte, v ber.Version) []byte {
 func (x *SCICharacteristics) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -1802,13 +2020,17 @@ func (x *AOCBeforeAnswer) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.AOCInitial.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.AOCSubsequent.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.AOCSubsequent.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -1818,7 +2040,11 @@ func (x *AOCBeforeAnswer) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -1858,10 +2084,16 @@ func (x *AOCSubsequent) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.Advice.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.TariffSwitchInterval.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.TariffSwitchInterval.V))
+		if n := int64(x.TariffSwitchInterval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -1871,7 +2103,11 @@ func (x *AOCSubsequent) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -1915,25 +2151,53 @@ func (x *ChargeAdvice) Reset() {
 
 func (x *ChargeAdvice) appendContent(b []byte, v ber.Version) []byte {
 	if x.E1.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.E1.V))
+		if n := int64(x.E1.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.E2.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.E2.V))
+		if n := int64(x.E2.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.E3.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.E3.V))
+		if n := int64(x.E3.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	if x.E4.Set {
-		b = ber.AppendInt(append(b, 0x83), int64(x.E4.V))
+		if n := int64(x.E4.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x83, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x83), n)
+		}
 	}
 	if x.E5.Set {
-		b = ber.AppendInt(append(b, 0x84), int64(x.E5.V))
+		if n := int64(x.E5.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x84, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x84), n)
+		}
 	}
 	if x.E6.Set {
-		b = ber.AppendInt(append(b, 0x85), int64(x.E6.V))
+		if n := int64(x.E6.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x85, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x85), n)
+		}
 	}
 	if x.E7.Set {
-		b = ber.AppendInt(append(b, 0x86), int64(x.E7.V))
+		if n := int64(x.E7.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x86, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x86), n)
+		}
 	}
 	return b
 }
@@ -1942,7 +2206,11 @@ func (x *ChargeAdvice) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2040,7 +2308,11 @@ func (x *ErrorReason) Reset() {
 
 func (x *ErrorReason) appendContent(b []byte, v ber.Version) []byte {
 	if x.Reason.Set {
-		b = ber.AppendInt(append(b, 0x0a), int64(x.Reason.V))
+		if n := int64(x.Reason.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x0a, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x0a), n)
+		}
 		return b
 	}
 	return b
@@ -2049,7 +2321,11 @@ func (x *ErrorReason) appendContent(b []byte, v ber.Version) []byte {
 func (x *ErrorReason) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -2095,10 +2371,18 @@ func (x *CancelFailedParameter) Reset() {
 
 func (x *CancelFailedParameter) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.Problem))
+		if n := int64(x.Problem); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
-		b = ber.AppendInt(append(b, 0x81), int64(x.Operation))
+		if n := int64(x.Operation); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -2109,7 +2393,11 @@ func (x *CancelFailedParameter) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2176,15 +2464,21 @@ func (x *RequestReportBCSMEventArg) appendContent(b []byte, v ber.Version) []byt
 			b = append(b, 0x30, 0)
 			mark := len(b)
 			b = x.Events[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
-		b = ber.Close(b, mark)
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -2194,7 +2488,11 @@ func (x *RequestReportBCSMEventArg) parseContent(b []byte, v ber.Version) error 
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2213,7 +2511,11 @@ func (x *RequestReportBCSMEventArg) parseContent(b []byte, v ber.Version) error 
 				}
 				e := ber.Grow(&x.Events)
 				e.Reset()
-				tag, c, list = ber.Next(list)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
 				if tag != 0x30 {
 					return ber.In("bcsmEvents", ber.ErrType)
 				}
@@ -2251,22 +2553,34 @@ func (x *BCSMEvent) Reset() {
 
 func (x *BCSMEvent) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.Type))
+		if n := int64(x.Type); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
-		b = ber.AppendInt(append(b, 0x81), int64(x.Mode))
+		if n := int64(x.Mode); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.LegID.Set {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Criteria.Set {
 		b = append(b, 0xbe, 0)
 		mark := len(b)
 		b = x.Criteria.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.AutomaticRearm) && v >= 4 {
 		b = append(b, 0x9f, 50, 0)
@@ -2280,7 +2594,11 @@ func (x *BCSMEvent) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2352,21 +2670,29 @@ func (x *DPSpecificCriteria) Reset() {
 
 func (x *DPSpecificCriteria) appendContent(b []byte, v ber.Version) []byte {
 	if x.ApplicationTimer.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.ApplicationTimer.V))
+		if n := int64(x.ApplicationTimer.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 		return b
 	}
 	if x.MidCallControlInfo.Set && v >= 4 {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.MidCallControlInfo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Alt.Set && v >= 4 {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.Alt.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -2375,7 +2701,11 @@ func (x *DPSpecificCriteria) appendContent(b []byte, v ber.Version) []byte {
 func (x *DPSpecificCriteria) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -2424,31 +2754,49 @@ func (x *MidCallControlInfo) Reset() {
 
 func (x *MidCallControlInfo) appendContent(b []byte, v ber.Version) []byte {
 	if x.MinimumNumberOfDigits.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.MinimumNumberOfDigits.V))
+		if n := int64(x.MinimumNumberOfDigits.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.MaximumNumberOfDigits.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.MaximumNumberOfDigits.V))
+		if n := int64(x.MaximumNumberOfDigits.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.EndOfReplyDigit != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.EndOfReplyDigit...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CancelDigit != nil {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.CancelDigit...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.StartDigit != nil {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.StartDigit...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.InterDigitTimeout.Set {
-		b = ber.AppendInt(append(b, 0x86), int64(x.InterDigitTimeout.V))
+		if n := int64(x.InterDigitTimeout.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x86, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x86), n)
+		}
 	}
 	return b
 }
@@ -2457,7 +2805,11 @@ func (x *MidCallControlInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2532,13 +2884,23 @@ func (x *DPSpecificCriteriaAlt) appendContent(b []byte, v ber.Version) []byte {
 		for i := range x.ChangeOfPositionControlInfo {
 			b = x.ChangeOfPositionControlInfo[i].appendContent(b, v)
 		}
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.NumberOfDigits.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.NumberOfDigits.V))
+		if n := int64(x.NumberOfDigits.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.InterDigitTimeout.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.InterDigitTimeout.V))
+		if n := int64(x.InterDigitTimeout.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	return b
 }
@@ -2547,7 +2909,11 @@ func (x *DPSpecificCriteriaAlt) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2611,21 +2977,27 @@ func (x *ChangeOfLocation) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CellGlobalID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.ServiceAreaID != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ServiceAreaID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.LocationAreaID != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.LocationAreaID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if bool(x.InterSystemHandOver) {
@@ -2644,7 +3016,9 @@ func (x *ChangeOfLocation) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = append(b, x.ChangeOfLocationAlt...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -2653,7 +3027,11 @@ func (x *ChangeOfLocation) appendContent(b []byte, v ber.Version) []byte {
 func (x *ChangeOfLocation) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -2742,31 +3120,43 @@ func (x *EventReportBCSMArg) Reset() {
 
 func (x *EventReportBCSMArg) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.Type))
+		if n := int64(x.Type); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.Info.Set {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.Info.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LegID.Set {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.MiscCallInfo.Set {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = x.MiscCallInfo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa5, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -2776,7 +3166,11 @@ func (x *EventReportBCSMArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2835,7 +3229,11 @@ func (x *MiscCallInfo) Reset() {
 
 func (x *MiscCallInfo) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.MessageType))
+		if n := int64(x.MessageType); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	return b
 }
@@ -2845,7 +3243,11 @@ func (x *MiscCallInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -2942,119 +3344,153 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.RouteSelectFailure.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.OBusy.Set {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.OBusy.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.ONoAnswer != nil {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.ONoAnswer...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.OAnswer.Set {
 		b = append(b, 0xa5, 0)
 		mark := len(b)
 		b = x.OAnswer.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.OMidCall.Set && v >= 4 {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = x.OMidCall.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.ODisconnect.Set {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.ODisconnect.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.TBusy.Set {
 		b = append(b, 0xa8, 0)
 		mark := len(b)
 		b = x.TBusy.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.TNoAnswer.Set {
 		b = append(b, 0xa9, 0)
 		mark := len(b)
 		b = x.TNoAnswer.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.TAnswer.Set {
 		b = append(b, 0xaa, 0)
 		mark := len(b)
 		b = x.TAnswer.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.TMidCall.Set && v >= 4 {
 		b = append(b, 0xab, 0)
 		mark := len(b)
 		b = x.TMidCall.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.TDisconnect.Set {
 		b = append(b, 0xac, 0)
 		mark := len(b)
 		b = x.TDisconnect.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.OTermSeized.Set && v >= 4 {
 		b = append(b, 0xad, 0)
 		mark := len(b)
 		b = x.OTermSeized.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.CallAccepted.Set && v >= 4 {
 		b = append(b, 0xb4, 0)
 		mark := len(b)
 		b = x.CallAccepted.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.OAbandon.Set && v >= 4 {
 		b = append(b, 0xb5, 0)
 		mark := len(b)
 		b = x.OAbandon.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.OChangeOfPosition.Set && v >= 4 {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = x.OChangeOfPosition.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.TChangeOfPosition.Set && v >= 4 {
 		b = append(b, 0xbf, 51, 0)
 		mark := len(b)
 		b = x.TChangeOfPosition.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Alt.Set && v >= 4 {
 		b = append(b, 0xbf, 52, 0)
 		mark := len(b)
 		b = x.Alt.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -3063,7 +3499,11 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 func (x *EventSpecificInformation) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -3217,7 +3657,9 @@ func (x *FailureInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.FailureCause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3226,7 +3668,11 @@ func (x *FailureInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3253,7 +3699,9 @@ func (x *BusyInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.BusyCause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3262,7 +3710,11 @@ func (x *BusyInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3292,7 +3744,9 @@ func (x *TBusyInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.BusyCause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.CallForwarded) {
 		b = append(b, 0x9f, 50, 0)
@@ -3304,7 +3758,9 @@ func (x *TBusyInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.ForwardingDestinationNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3313,7 +3769,11 @@ func (x *TBusyInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3361,7 +3821,9 @@ func (x *TNoAnswerInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.ForwardingDestinationNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3370,7 +3832,11 @@ func (x *TNoAnswerInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3416,7 +3882,9 @@ func (x *AnswerInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.DestinationAddress...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.ORCall) {
 		b = append(b, 0x9f, 51, 0)
@@ -3428,19 +3896,25 @@ func (x *AnswerInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x9f, 53, 0)
 		mark := len(b)
 		b = append(b, x.ChargeIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ExtBasicServiceCode.Set && v >= 4 {
 		b = append(b, 0xbf, 54, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ExtBasicServiceCode2.Set && v >= 4 {
 		b = append(b, 0xbf, 55, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode2.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3449,7 +3923,11 @@ func (x *AnswerInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3529,7 +4007,9 @@ func (x *MidCallInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.MidCallEvents.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3538,7 +4018,11 @@ func (x *MidCallInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3567,14 +4051,18 @@ func (x *MidCallEvents) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.DTMFDigitsCompleted...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.DTMFDigitsTimeOut != nil {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.DTMFDigitsTimeOut...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -3583,7 +4071,11 @@ func (x *MidCallEvents) appendContent(b []byte, v ber.Version) []byte {
 func (x *MidCallEvents) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -3618,7 +4110,9 @@ func (x *DisconnectInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.ReleaseCause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3627,7 +4121,11 @@ func (x *DisconnectInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3657,7 +4155,9 @@ func (x *AlertingInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = x.LocationInformation.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3666,7 +4166,11 @@ func (x *AlertingInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3700,7 +4204,11 @@ func (x *AbandonInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3729,7 +4237,9 @@ func (x *PositionInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = x.LocationInformation.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if len(x.MetDPCriteriaList) > 0 {
 		b = append(b, 0xbf, 51, 0)
@@ -3737,7 +4247,9 @@ func (x *PositionInfo) appendContent(b []byte, v ber.Version) []byte {
 		for i := range x.MetDPCriteriaList {
 			b = x.MetDPCriteriaList[i].appendContent(b, v)
 		}
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3746,7 +4258,11 @@ func (x *PositionInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -3802,42 +4318,54 @@ func (x *MetDPCriterion) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.EnteringCellGlobalID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.LeavingCellGlobalID != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.LeavingCellGlobalID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.EnteringServiceAreaID != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.EnteringServiceAreaID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.LeavingServiceAreaID != nil {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.LeavingServiceAreaID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.EnteringLocationAreaID != nil {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.EnteringLocationAreaID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.LeavingLocationAreaID != nil {
 		b = append(b, 0x85, 0)
 		mark := len(b)
 		b = append(b, x.LeavingLocationAreaID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if bool(x.InterSystemHandOverToUMTS) {
@@ -3860,7 +4388,9 @@ func (x *MetDPCriterion) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xaa, 0)
 		mark := len(b)
 		b = append(b, x.MetDPCriterionAlt...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -3869,7 +4399,11 @@ func (x *MetDPCriterion) appendContent(b []byte, v ber.Version) []byte {
 func (x *MetDPCriterion) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -3968,19 +4502,25 @@ func (x *DPSpecificInfoAlt) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.OServiceChange.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.TServiceChange.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.TServiceChange.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CollectedInfo.Set {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.CollectedInfo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -3989,7 +4529,11 @@ func (x *DPSpecificInfoAlt) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4038,13 +4582,23 @@ func (x *ServiceChangeInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.InitiatorOfServiceChange.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.InitiatorOfServiceChange.V))
+		if n := int64(x.InitiatorOfServiceChange.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.NatureOfServiceChange.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.NatureOfServiceChange.V))
+		if n := int64(x.NatureOfServiceChange.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	return b
 }
@@ -4053,7 +4607,11 @@ func (x *ServiceChangeInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4101,7 +4659,9 @@ func (x *DialledInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CalledPartyNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -4110,7 +4670,11 @@ func (x *DialledInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4161,28 +4725,40 @@ func (x *CallGapArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.GapCriteria.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	{
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.GapIndicators.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ControlType.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.ControlType.V))
+		if n := int64(x.ControlType.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	if x.GapTreatment.Set {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.GapTreatment.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -4193,7 +4769,11 @@ func (x *CallGapArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4274,35 +4854,45 @@ func (x *GapCriteria) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CalledAddressValue...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.GapOnService.Set {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.GapOnService.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.CalledAddressAndService.Set {
 		b = append(b, 0xbd, 0)
 		mark := len(b)
 		b = x.CalledAddressAndService.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.CallingAddressAndService.Set {
 		b = append(b, 0xbe, 0)
 		mark := len(b)
 		b = x.CallingAddressAndService.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Compound.Set {
 		b = append(b, 0x30, 0)
 		mark := len(b)
 		b = x.Compound.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -4311,7 +4901,11 @@ func (x *GapCriteria) appendContent(b []byte, v ber.Version) []byte {
 func (x *GapCriteria) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -4383,28 +4977,36 @@ func (x *BasicGapCriteria) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CalledAddressValue...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.GapOnService.Set {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.GapOnService.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.CalledAddressAndService.Set {
 		b = append(b, 0xbd, 0)
 		mark := len(b)
 		b = x.CalledAddressAndService.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.CallingAddressAndService.Set {
 		b = append(b, 0xbe, 0)
 		mark := len(b)
 		b = x.CallingAddressAndService.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -4413,7 +5015,11 @@ func (x *BasicGapCriteria) appendContent(b []byte, v ber.Version) []byte {
 func (x *BasicGapCriteria) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -4466,13 +5072,17 @@ func (x *CompoundCriteria) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.Basic.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.SCFID != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.SCFID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -4482,7 +5092,11 @@ func (x *CompoundCriteria) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4517,7 +5131,11 @@ func (x *GapOnService) Reset() {
 
 func (x *GapOnService) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.ServiceKey))
+		if n := int64(x.ServiceKey); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	return b
 }
@@ -4527,7 +5145,11 @@ func (x *GapOnService) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4561,10 +5183,16 @@ func (x *CalledAddressAndService) appendContent(b []byte, v ber.Version) []byte 
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CalledAddressValue...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	{
-		b = ber.AppendInt(append(b, 0x81), int64(x.ServiceKey))
+		if n := int64(x.ServiceKey); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -4575,7 +5203,11 @@ func (x *CalledAddressAndService) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4620,10 +5252,16 @@ func (x *CallingAddressAndService) appendContent(b []byte, v ber.Version) []byte
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CallingAddressValue...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	{
-		b = ber.AppendInt(append(b, 0x81), int64(x.ServiceKey))
+		if n := int64(x.ServiceKey); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -4634,7 +5272,11 @@ func (x *CallingAddressAndService) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4676,10 +5318,18 @@ func (x *GapIndicators) Reset() {
 
 func (x *GapIndicators) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.Duration))
+		if n := int64(x.Duration); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
-		b = ber.AppendInt(append(b, 0x81), int64(x.GapInterval))
+		if n := int64(x.GapInterval); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -4690,7 +5340,11 @@ func (x *GapIndicators) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -4740,14 +5394,18 @@ func (x *GapTreatment) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.InformationToSend.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.ReleaseCause != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ReleaseCause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -4756,7 +5414,11 @@ func (x *GapTreatment) appendContent(b []byte, v ber.Version) []byte {
 func (x *GapTreatment) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -4854,112 +5516,160 @@ func (x *InitialDPArg) Reset() {
 
 func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.ServiceKey))
+		if n := int64(x.ServiceKey); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.CalledPartyNumber != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.CalledPartyNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallingPartyNumber != nil {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartyNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallingPartysCategory != nil {
 		b = append(b, 0x85, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartysCategory...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CGEncountered.Set && v >= 3 {
-		b = ber.AppendInt(append(b, 0x87), int64(x.CGEncountered.V))
+		if n := int64(x.CGEncountered.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x87, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x87), n)
+		}
 	}
 	if x.IPSSPCapabilities != nil {
 		b = append(b, 0x88, 0)
 		mark := len(b)
 		b = append(b, x.IPSSPCapabilities...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LocationNumber != nil {
 		b = append(b, 0x8a, 0)
 		mark := len(b)
 		b = append(b, x.LocationNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.OriginalCalledPartyID != nil {
 		b = append(b, 0x8c, 0)
 		mark := len(b)
 		b = append(b, x.OriginalCalledPartyID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xaf, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.HighLayerCompatibility != nil {
 		b = append(b, 0x97, 0)
 		mark := len(b)
 		b = append(b, x.HighLayerCompatibility...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.AdditionalCallingPartyNumber != nil {
 		b = append(b, 0x99, 0)
 		mark := len(b)
 		b = append(b, x.AdditionalCallingPartyNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.BearerCapability.Set {
 		b = append(b, 0xbb, 0)
 		mark := len(b)
 		b = x.BearerCapability.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.EventTypeBCSM.Set {
-		b = ber.AppendInt(append(b, 0x9c), int64(x.EventTypeBCSM.V))
+		if n := int64(x.EventTypeBCSM.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x9c, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x9c), n)
+		}
 	}
 	if x.RedirectingPartyID != nil {
 		b = append(b, 0x9d, 0)
 		mark := len(b)
 		b = append(b, x.RedirectingPartyID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.RedirectionInformation != nil {
 		b = append(b, 0x9e, 0)
 		mark := len(b)
 		b = append(b, x.RedirectionInformation...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Cause != nil && v >= 3 {
 		b = append(b, 0x91, 0)
 		mark := len(b)
 		b = append(b, x.Cause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ServiceInteractionIndicatorsTwo.Set && v >= 3 {
 		b = append(b, 0xbf, 32, 0)
 		mark := len(b)
 		b = x.ServiceInteractionIndicatorsTwo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Carrier != nil && v >= 3 {
 		b = append(b, 0x9f, 37, 0)
 		mark := len(b)
 		b = append(b, x.Carrier...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CUGIndex.Set && v >= 3 {
-		b = ber.AppendInt(append(b, 0x9f, 45), int64(x.CUGIndex.V))
+		if n := int64(x.CUGIndex.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x9f, 45, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x9f, 45), n)
+		}
 	}
 	if x.CUGInterlock != nil && v >= 3 {
 		b = append(b, 0x9f, 46, 0)
 		mark := len(b)
 		b = append(b, x.CUGInterlock...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.CUGOutgoingAccess) && v >= 3 {
 		b = append(b, 0x9f, 47, 0)
@@ -4968,49 +5678,65 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.IMSI...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.SubscriberState.Set {
 		b = append(b, 0xbf, 51, 0)
 		mark := len(b)
 		b = x.SubscriberState.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LocationInformation.Set {
 		b = append(b, 0xbf, 52, 0)
 		mark := len(b)
 		b = x.LocationInformation.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ExtBasicServiceCode.Set {
 		b = append(b, 0xbf, 53, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallReferenceNumber != nil {
 		b = append(b, 0x9f, 54, 0)
 		mark := len(b)
 		b = append(b, x.CallReferenceNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.MSCAddress != nil {
 		b = append(b, 0x9f, 55, 0)
 		mark := len(b)
 		b = append(b, x.MSCAddress...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CalledPartyBCDNumber != nil {
 		b = append(b, 0x9f, 56, 0)
 		mark := len(b)
 		b = append(b, x.CalledPartyBCDNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.TimeAndTimezone != nil {
 		b = append(b, 0x9f, 57, 0)
 		mark := len(b)
 		b = append(b, x.TimeAndTimezone...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.CallForwardingSSPending) {
 		b = append(b, 0x9f, 58, 0)
@@ -5019,7 +5745,9 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xbf, 59, 0)
 		mark := len(b)
 		b = x.Extension.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -5029,7 +5757,11 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -5303,79 +6035,105 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = append(b, x.NaCarrierInformation...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.GMSCAddressV2 != nil && v <= 2 {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.GMSCAddressV2...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.GMSCAddress != nil && v >= 3 {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.GMSCAddress...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ForwardingDestinationNumber != nil && v >= 4 {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ForwardingDestinationNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.MSClassmark2 != nil && v >= 4 {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.MSClassmark2...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.IMEI != nil && v >= 4 {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.IMEI...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.SupportedCamelPhases != nil && v >= 4 {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.SupportedCamelPhases...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.OfferedCamel4Functionalities != nil && v >= 4 {
 		b = append(b, 0x85, 0)
 		mark := len(b)
 		b = append(b, x.OfferedCamel4Functionalities...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.BearerCapability2.Set && v >= 4 {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = x.BearerCapability2.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ExtBasicServiceCode2.Set && v >= 4 {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode2.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.HighLayerCompatibility2 != nil && v >= 4 {
 		b = append(b, 0x88, 0)
 		mark := len(b)
 		b = append(b, x.HighLayerCompatibility2...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LowLayerCompatibility != nil && v >= 4 {
 		b = append(b, 0x89, 0)
 		mark := len(b)
 		b = append(b, x.LowLayerCompatibility...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LowLayerCompatibility2 != nil && v >= 4 {
 		b = append(b, 0x8a, 0)
 		mark := len(b)
 		b = append(b, x.LowLayerCompatibility2...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.EnhancedDialledServicesAllowed) && v >= 4 {
 		b = append(b, 0x8b, 0)
@@ -5384,7 +6142,9 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xac, 0)
 		mark := len(b)
 		b = append(b, x.UUData...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.CollectInformationAllowed) && v >= 4 {
 		b = append(b, 0x8d, 0)
@@ -5399,7 +6159,11 @@ func (x *InitialDPArgExtension) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -5534,7 +6298,9 @@ func (x *BearerCapability) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.BearerCap...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -5543,7 +6309,11 @@ func (x *BearerCapability) appendContent(b []byte, v ber.Version) []byte {
 func (x *BearerCapability) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -5572,14 +6342,18 @@ func (x *BasicServiceCode) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.BearerService...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Teleservice != nil {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.Teleservice...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -5588,7 +6362,11 @@ func (x *BasicServiceCode) appendContent(b []byte, v ber.Version) []byte {
 func (x *BasicServiceCode) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -5631,7 +6409,11 @@ func (x *SubscriberState) appendContent(b []byte, v ber.Version) []byte {
 		return b
 	}
 	if x.NetDetNotReachable.Set {
-		b = ber.AppendInt(append(b, 0x0a), int64(x.NetDetNotReachable.V))
+		if n := int64(x.NetDetNotReachable.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x0a, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x0a), n)
+		}
 		return b
 	}
 	if bool(x.NotProvidedFromVLR) {
@@ -5644,7 +6426,11 @@ func (x *SubscriberState) appendContent(b []byte, v ber.Version) []byte {
 func (x *SubscriberState) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -5702,55 +6488,75 @@ func (x *LocationInformation) Reset() {
 
 func (x *LocationInformation) appendContent(b []byte, v ber.Version) []byte {
 	if x.AgeOfLocationInformation.Set {
-		b = ber.AppendInt(append(b, 0x02), int64(x.AgeOfLocationInformation.V))
+		if n := int64(x.AgeOfLocationInformation.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x02, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x02), n)
+		}
 	}
 	if x.GeographicalInformation != nil {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.GeographicalInformation...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.VLRNumber != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.VLRNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LocationNumber != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.LocationNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Cell.Set {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.Cell.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ExtensionContainer != nil {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.ExtensionContainer...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.SelectedLSAID != nil && v >= 3 {
 		b = append(b, 0x85, 0)
 		mark := len(b)
 		b = append(b, x.SelectedLSAID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.MSCNumber != nil && v >= 3 {
 		b = append(b, 0x86, 0)
 		mark := len(b)
 		b = append(b, x.MSCNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.GeodeticInformation != nil && v >= 3 {
 		b = append(b, 0x87, 0)
 		mark := len(b)
 		b = append(b, x.GeodeticInformation...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.CurrentLocationRetrieved) && v >= 3 {
 		b = append(b, 0x88, 0)
@@ -5762,13 +6568,17 @@ func (x *LocationInformation) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xaa, 0)
 		mark := len(b)
 		b = append(b, x.LocationInformationEPS...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.UserCSGInformation != nil && v >= 4 {
 		b = append(b, 0xab, 0)
 		mark := len(b)
 		b = append(b, x.UserCSGInformation...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -5777,7 +6587,11 @@ func (x *LocationInformation) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -5883,14 +6697,18 @@ func (x *CellOrLAI) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CellGlobalID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.LAI != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.LAI...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -5899,7 +6717,11 @@ func (x *CellOrLAI) appendContent(b []byte, v ber.Version) []byte {
 func (x *CellOrLAI) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -5958,7 +6780,9 @@ func (x *ConnectToResourceArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.IPRoutingAddress...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.None) {
 		b = append(b, 0x83, 0)
@@ -5967,16 +6791,24 @@ func (x *ConnectToResourceArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ServiceInteractionIndicatorsTwo.Set {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.ServiceInteractionIndicatorsTwo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallSegmentID.Set && v >= 4 {
-		b = ber.AppendInt(append(b, 0x9f, 50), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x9f, 50, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x9f, 50), n)
+		}
 	}
 	return b
 }
@@ -5985,7 +6817,11 @@ func (x *ConnectToResourceArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -6075,76 +6911,104 @@ func (x *EstablishTemporaryConnectionArg) appendContent(b []byte, v ber.Version)
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.AssistingSSPIPRoutingAddress...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CorrelationID != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.CorrelationID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.SCFID != nil {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.SCFID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Carrier != nil && v >= 3 {
 		b = append(b, 0x85, 0)
 		mark := len(b)
 		b = append(b, x.Carrier...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.IndicatorsV2.Set && v <= 2 {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.IndicatorsV2.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Indicators.Set && v >= 3 {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = x.Indicators.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallSegmentID.Set && v >= 4 {
-		b = ber.AppendInt(append(b, 0x87), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x87, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x87), n)
+		}
 	}
 	if x.NAInfo != nil && v <= 2 {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = append(b, x.NAInfo...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.NaOliInfo != nil && v >= 3 {
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.NaOliInfo...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ChargeNumber != nil && v >= 3 {
 		b = append(b, 0x9f, 51, 0)
 		mark := len(b)
 		b = append(b, x.ChargeNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.OriginalCalledPartyID != nil && v >= 4 {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.OriginalCalledPartyID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallingPartyNumber != nil && v >= 4 {
 		b = append(b, 0x9f, 53, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartyNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -6154,7 +7018,11 @@ func (x *EstablishTemporaryConnectionArg) parseContent(b []byte, v ber.Version) 
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -6293,19 +7161,25 @@ func (x *AssistRequestInstructionsArg) appendContent(b []byte, v ber.Version) []
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.CorrelationID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	{
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.IPSSPCapabilities...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -6316,7 +7190,11 @@ func (x *AssistRequestInstructionsArg) parseContent(b []byte, v ber.Version) err
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -6378,13 +7256,19 @@ func (x *DisconnectForwardConnectionArg) Reset() {
 
 func (x *DisconnectForwardConnectionArg) appendContent(b []byte, v ber.Version) []byte {
 	if x.CallSegmentID.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -6393,7 +7277,11 @@ func (x *DisconnectForwardConnectionArg) parseContent(b []byte, v ber.Version) e
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -6450,7 +7338,9 @@ func (x *PlayAnnouncementArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.InformationToSend.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.DisconnectFromIPForbidden.Set {
 		b = ber.AppendBool(append(b, 0x81), x.DisconnectFromIPForbidden.V)
@@ -6462,10 +7352,16 @@ func (x *PlayAnnouncementArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallSegmentID.Set && v >= 4 {
-		b = ber.AppendInt(append(b, 0x85), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x85, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x85), n)
+		}
 	}
 	if x.NotifyStarted.Set && v >= 4 {
 		b = ber.AppendBool(append(b, 0x9f, 51), x.NotifyStarted.V)
@@ -6478,7 +7374,11 @@ func (x *PlayAnnouncementArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -6576,7 +7476,9 @@ func (x *PromptAndCollectArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.CollectedInfo.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.DisconnectFromIPForbidden.Set {
 		b = ber.AppendBool(append(b, 0x81), x.DisconnectFromIPForbidden.V)
@@ -6585,16 +7487,24 @@ func (x *PromptAndCollectArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.InformationToSend.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallSegmentID.Set && v >= 4 {
-		b = ber.AppendInt(append(b, 0x84), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x84, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x84), n)
+		}
 	}
 	if x.NotifyStarted.Set && v >= 4 {
 		b = ber.AppendBool(append(b, 0x9f, 51), x.NotifyStarted.V)
@@ -6607,7 +7517,11 @@ func (x *PromptAndCollectArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -6690,7 +7604,9 @@ func (x *ReceivedInformationArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.DigitsResponse...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -6699,7 +7615,11 @@ func (x *ReceivedInformationArg) appendContent(b []byte, v ber.Version) []byte {
 func (x *ReceivedInformationArg) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -6754,7 +7674,11 @@ func (x *SpecializedResourceReportArg) appendContent(b []byte, v ber.Version) []
 func (x *SpecializedResourceReportArg) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -6793,7 +7717,9 @@ func (x *InfoToCollect) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.CollectedDigits.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -6802,7 +7728,11 @@ func (x *InfoToCollect) appendContent(b []byte, v ber.Version) []byte {
 func (x *InfoToCollect) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -6838,37 +7768,63 @@ func (x *CollectedDigits) Reset() {
 
 func (x *CollectedDigits) appendContent(b []byte, v ber.Version) []byte {
 	if x.MinimumNbOfDigits.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.MinimumNbOfDigits.V))
+		if n := int64(x.MinimumNbOfDigits.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
-		b = ber.AppendInt(append(b, 0x81), int64(x.MaximumNbOfDigits))
+		if n := int64(x.MaximumNbOfDigits); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.EndOfReplyDigit != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.EndOfReplyDigit...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CancelDigit != nil {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.CancelDigit...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.StartDigit != nil {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.StartDigit...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.FirstDigitTimeOut.Set {
-		b = ber.AppendInt(append(b, 0x85), int64(x.FirstDigitTimeOut.V))
+		if n := int64(x.FirstDigitTimeOut.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x85, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x85), n)
+		}
 	}
 	if x.InterDigitTimeOut.Set {
-		b = ber.AppendInt(append(b, 0x86), int64(x.InterDigitTimeOut.V))
+		if n := int64(x.InterDigitTimeOut.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x86, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x86), n)
+		}
 	}
 	if x.ErrorTreatment.Set {
-		b = ber.AppendInt(append(b, 0x87), int64(x.ErrorTreatment.V))
+		if n := int64(x.ErrorTreatment.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x87, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x87), n)
+		}
 	}
 	if x.InterruptableAnnInd.Set {
 		b = ber.AppendBool(append(b, 0x88), x.InterruptableAnnInd.V)
@@ -6887,7 +7843,11 @@ func (x *CollectedDigits) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7015,14 +7975,18 @@ func (x *InformationToSend) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.InbandInfo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Tone.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.Tone.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -7031,7 +7995,11 @@ func (x *InformationToSend) appendContent(b []byte, v ber.Version) []byte {
 func (x *InformationToSend) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -7071,16 +8039,30 @@ func (x *InbandInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.MessageID.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.NumberOfRepetitions.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.NumberOfRepetitions.V))
+		if n := int64(x.NumberOfRepetitions.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.Duration.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.Duration.V))
+		if n := int64(x.Duration.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	if x.Interval.Set {
-		b = ber.AppendInt(append(b, 0x83), int64(x.Interval.V))
+		if n := int64(x.Interval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x83, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x83), n)
+		}
 	}
 	return b
 }
@@ -7090,7 +8072,11 @@ func (x *InbandInfo) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7149,10 +8135,18 @@ func (x *Tone) Reset() {
 
 func (x *Tone) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.ToneID))
+		if n := int64(x.ToneID); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.Duration.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.Duration.V))
+		if n := int64(x.Duration.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -7162,7 +8156,11 @@ func (x *Tone) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7211,30 +8209,44 @@ func (x *MessageID) Reset() {
 
 func (x *MessageID) appendContent(b []byte, v ber.Version) []byte {
 	if x.ElementaryMessageID.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.ElementaryMessageID.V))
+		if n := int64(x.ElementaryMessageID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 		return b
 	}
 	if x.Text.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.Text.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if len(x.ElementaryMessageIDs) > 0 {
 		b = append(b, 0xbd, 0)
 		mark := len(b)
 		for i := range x.ElementaryMessageIDs {
-			b = ber.AppendInt(append(b, 0x02), int64(x.ElementaryMessageIDs[i]))
+			if n := int64(x.ElementaryMessageIDs[i]); n >= 0 && n < 0x80 {
+				b = append(b, 0x02, 1, byte(n))
+			} else {
+				b = ber.AppendInt(append(b, 0x02), n)
+			}
 		}
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.VariableMessage.Set {
 		b = append(b, 0xbe, 0)
 		mark := len(b)
 		b = x.VariableMessage.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -7243,7 +8255,11 @@ func (x *MessageID) appendContent(b []byte, v ber.Version) []byte {
 func (x *MessageID) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -7278,7 +8294,11 @@ func (x *MessageID) parseContent(b []byte, v ber.Version) error {
 				return ber.In("elementaryMessageIDs", ber.ErrRange)
 			}
 			e := ber.Grow(&x.ElementaryMessageIDs)
-			tag, c, list = ber.Next(list)
+			if end := ber.Short(list); end > 0 {
+				tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+			} else {
+				tag, c, list = ber.Next(list)
+			}
 			if tag != 0x02 {
 				return ber.In("elementaryMessageIDs", ber.ErrType)
 			}
@@ -7313,13 +8333,17 @@ func (x *MessageText) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.MessageContent...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Attributes != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.Attributes...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -7329,7 +8353,11 @@ func (x *MessageText) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7365,7 +8393,11 @@ func (x *VariableMessage) Reset() {
 
 func (x *VariableMessage) appendContent(b []byte, v ber.Version) []byte {
 	{
-		b = ber.AppendInt(append(b, 0x80), int64(x.ElementaryMessageID))
+		if n := int64(x.ElementaryMessageID); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
 		b = append(b, 0xa1, 0)
@@ -7373,7 +8405,9 @@ func (x *VariableMessage) appendContent(b []byte, v ber.Version) []byte {
 		for i := range x.VariableParts {
 			b = x.VariableParts[i].appendContent(b, v)
 		}
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -7384,7 +8418,11 @@ func (x *VariableMessage) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7440,35 +8478,47 @@ func (x *VariablePart) Reset() {
 
 func (x *VariablePart) appendContent(b []byte, v ber.Version) []byte {
 	if x.Integer.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.Integer.V))
+		if n := int64(x.Integer.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 		return b
 	}
 	if x.Number != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.Number...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Time != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.Time...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Date != nil {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.Date...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.Price != nil {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.Price...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -7477,7 +8527,11 @@ func (x *VariablePart) appendContent(b []byte, v ber.Version) []byte {
 func (x *VariablePart) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -7555,19 +8609,25 @@ func (x *PlayToneArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.LegOrCallSegment.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	{
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.Bursts.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -7578,7 +8638,11 @@ func (x *PlayToneArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7626,19 +8690,39 @@ func (x *Burst) Reset() {
 
 func (x *Burst) appendContent(b []byte, v ber.Version) []byte {
 	if x.NumberOfBursts.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.NumberOfBursts.V))
+		if n := int64(x.NumberOfBursts.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.BurstInterval.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.BurstInterval.V))
+		if n := int64(x.BurstInterval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.NumberOfTonesInBurst.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.NumberOfTonesInBurst.V))
+		if n := int64(x.NumberOfTonesInBurst.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	if x.ToneDuration.Set {
-		b = ber.AppendInt(append(b, 0x83), int64(x.ToneDuration.V))
+		if n := int64(x.ToneDuration.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x83, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x83), n)
+		}
 	}
 	if x.ToneInterval.Set {
-		b = ber.AppendInt(append(b, 0x84), int64(x.ToneInterval.V))
+		if n := int64(x.ToneInterval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x84, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x84), n)
+		}
 	}
 	return b
 }
@@ -7647,7 +8731,11 @@ func (x *Burst) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7718,14 +8806,20 @@ func (x *LegOrCallSegment) Reset() {
 
 func (x *LegOrCallSegment) appendContent(b []byte, v ber.Version) []byte {
 	if x.CallSegmentID.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 		return b
 	}
 	if x.LegID.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -7734,7 +8828,11 @@ func (x *LegOrCallSegment) appendContent(b []byte, v ber.Version) []byte {
 func (x *LegOrCallSegment) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -7803,42 +8901,60 @@ func (x *InitiateCallAttemptArg) appendContent(b []byte, v ber.Version) []byte {
 			b = append(b, 0x04, 0)
 			mark := len(b)
 			b = append(b, x.DestinationRoutingAddress[i]...)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
-		b = ber.Close(b, mark)
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LegToBeCreated.Set {
 		b = append(b, 0xa5, 0)
 		mark := len(b)
 		b = x.LegToBeCreated.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.NewCallSegment.Set {
-		b = ber.AppendInt(append(b, 0x86), int64(x.NewCallSegment.V))
+		if n := int64(x.NewCallSegment.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x86, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x86), n)
+		}
 	}
 	if x.CallingPartyNumber != nil {
 		b = append(b, 0x9e, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartyNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallReferenceNumber != nil {
 		b = append(b, 0x9f, 51, 0)
 		mark := len(b)
 		b = append(b, x.CallReferenceNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.GSMSCFAddress != nil {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.GSMSCFAddress...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.SuppressTCSI) {
 		b = append(b, 0x9f, 53, 0)
@@ -7851,7 +8967,11 @@ func (x *InitiateCallAttemptArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -7869,7 +8989,11 @@ func (x *InitiateCallAttemptArg) parseContent(b []byte, v ber.Version) error {
 					return ber.In("destinationRoutingAddress", ber.ErrRange)
 				}
 				e := ber.Grow(&x.DestinationRoutingAddress)
-				tag, c, list = ber.Next(list)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
 				if tag&^ber.Constructed != ber.TagOctetString {
 					return ber.In("destinationRoutingAddress", ber.ErrType)
 				}
@@ -7967,19 +9091,25 @@ func (x *InitiateCallAttemptRes) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.SupportedCamelPhases...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.OfferedCamel4Functionalities != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.OfferedCamel4Functionalities...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.ReleaseCallArgExtensionAllowed) {
 		b = append(b, 0x83, 0)
@@ -7991,7 +9121,11 @@ func (x *InitiateCallAttemptRes) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -8054,16 +9188,24 @@ func (x *SplitLegArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.LegToBeSplit.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.NewCallSegment.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.NewCallSegment.V))
+		if n := int64(x.NewCallSegment.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -8073,7 +9215,11 @@ func (x *SplitLegArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -8137,13 +9283,17 @@ func (x *MoveLegArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.LegIDToMove.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -8153,7 +9303,11 @@ func (x *MoveLegArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -8208,19 +9362,25 @@ func (x *DisconnectLegArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.LegToBeReleased.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ReleaseCause != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ReleaseCause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -8230,7 +9390,11 @@ func (x *DisconnectLegArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -8291,14 +9455,18 @@ func (x *EntityReleasedArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.CallSegmentFailure.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.BCSMFailure.Set {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.BCSMFailure.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -8307,7 +9475,11 @@ func (x *EntityReleasedArg) appendContent(b []byte, v ber.Version) []byte {
 func (x *EntityReleasedArg) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -8342,13 +9514,19 @@ func (x *CallSegmentFailure) Reset() {
 
 func (x *CallSegmentFailure) appendContent(b []byte, v ber.Version) []byte {
 	if x.CallSegmentID.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.Cause != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.Cause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -8357,7 +9535,11 @@ func (x *CallSegmentFailure) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -8398,13 +9580,17 @@ func (x *BCSMFailure) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Cause != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.Cause...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -8413,7 +9599,11 @@ func (x *BCSMFailure) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -8459,7 +9649,11 @@ func (x *LegID) appendContent(b []byte, v ber.Version) []byte {
 func (x *LegID) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -8543,51 +9737,69 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = append(b, 0x04, 0)
 			mark := len(b)
 			b = append(b, x.DestinationRoutingAddress[i]...)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
-		b = ber.Close(b, mark)
 	}
 	if x.AlertingPattern != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.AlertingPattern...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.OriginalCalledPartyID != nil {
 		b = append(b, 0x86, 0)
 		mark := len(b)
 		b = append(b, x.OriginalCalledPartyID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xaa, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Carrier != nil && v >= 3 {
 		b = append(b, 0x8b, 0)
 		mark := len(b)
 		b = append(b, x.Carrier...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallingPartysCategory != nil {
 		b = append(b, 0x9c, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartysCategory...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.RedirectingPartyID != nil {
 		b = append(b, 0x9d, 0)
 		mark := len(b)
 		b = append(b, x.RedirectingPartyID...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.RedirectionInformation != nil {
 		b = append(b, 0x9e, 0)
 		mark := len(b)
 		b = append(b, x.RedirectionInformation...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if len(x.GenericNumbers) > 0 {
 		b = append(b, 0xae, 0)
@@ -8596,33 +9808,45 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = append(b, 0x04, 0)
 			mark := len(b)
 			b = append(b, x.GenericNumbers[i]...)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
-		b = ber.Close(b, mark)
 	}
 	if x.ServiceInteractionIndicatorsTwo.Set && v >= 3 {
 		b = append(b, 0xaf, 0)
 		mark := len(b)
 		b = x.ServiceInteractionIndicatorsTwo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ChargeNumber != nil && v >= 3 {
 		b = append(b, 0x93, 0)
 		mark := len(b)
 		b = append(b, x.ChargeNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.LegToBeConnected.Set && v >= 4 {
 		b = append(b, 0xb5, 0)
 		mark := len(b)
 		b = x.LegToBeConnected.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CUGInterlock != nil && v >= 3 {
 		b = append(b, 0x9f, 31, 0)
 		mark := len(b)
 		b = append(b, x.CUGInterlock...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.CUGOutgoingAccess) && v >= 3 {
 		b = append(b, 0x9f, 32, 0)
@@ -8637,13 +9861,17 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xbf, 57, 0)
 		mark := len(b)
 		b = append(b, x.NAInfo...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.NaOliInfo != nil && v >= 3 {
 		b = append(b, 0x9f, 57, 0)
 		mark := len(b)
 		b = append(b, x.NaOliInfo...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.BorInterrogationRequested) && v >= 4 {
 		b = append(b, 0x9f, 58, 0)
@@ -8659,7 +9887,11 @@ func (x *ConnectArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -8677,7 +9909,11 @@ func (x *ConnectArg) parseContent(b []byte, v ber.Version) error {
 					return ber.In("destinationRoutingAddress", ber.ErrRange)
 				}
 				e := ber.Grow(&x.DestinationRoutingAddress)
-				tag, c, list = ber.Next(list)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
 				if tag&^ber.Constructed != ber.TagOctetString {
 					return ber.In("destinationRoutingAddress", ber.ErrType)
 				}
@@ -8747,7 +9983,11 @@ func (x *ConnectArg) parseContent(b []byte, v ber.Version) error {
 					return ber.In("genericNumbers", ber.ErrRange)
 				}
 				e := ber.Grow(&x.GenericNumbers)
-				tag, c, list = ber.Next(list)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
 				if tag&^ber.Constructed != ber.TagOctetString {
 					return ber.In("genericNumbers", ber.ErrType)
 				}
@@ -8881,25 +10121,33 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.AlertingPattern...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ServiceInteractionIndicatorsTwo.Set {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.ServiceInteractionIndicatorsTwo.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallingPartysCategory != nil {
 		b = append(b, 0x8c, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartysCategory...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if len(x.GenericNumbers) > 0 {
 		b = append(b, 0xb0, 0)
@@ -8908,15 +10156,21 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = append(b, 0x04, 0)
 			mark := len(b)
 			b = append(b, x.GenericNumbers[i]...)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
-		b = ber.Close(b, mark)
 	}
 	if x.CUGInterlock != nil {
 		b = append(b, 0x91, 0)
 		mark := len(b)
 		b = append(b, x.CUGInterlock...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.CUGOutgoingAccess) {
 		b = append(b, 0x92, 0)
@@ -8925,13 +10179,17 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.ChargeNumber...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Carrier != nil {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.Carrier...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.SuppressionOfAnnouncement) {
 		b = append(b, 0x9f, 55, 0)
@@ -8940,7 +10198,9 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 		b = append(b, 0x9f, 56, 0)
 		mark := len(b)
 		b = append(b, x.NaOliInfo...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if bool(x.BorInterrogationRequested) && v >= 4 {
 		b = append(b, 0x9f, 57, 0)
@@ -8952,7 +10212,9 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 		b = append(b, 0xbf, 59, 0)
 		mark := len(b)
 		b = x.Extension.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -8961,7 +10223,11 @@ func (x *ContinueWithArgumentArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9005,7 +10271,11 @@ func (x *ContinueWithArgumentArg) parseContent(b []byte, v ber.Version) error {
 					return ber.In("genericNumbers", ber.ErrRange)
 				}
 				e := ber.Grow(&x.GenericNumbers)
-				tag, c, list = ber.Next(list)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
 				if tag&^ber.Constructed != ber.TagOctetString {
 					return ber.In("genericNumbers", ber.ErrType)
 				}
@@ -9102,7 +10372,9 @@ func (x *ContinueWithArgumentArgExtension) appendContent(b []byte, v ber.Version
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.LegOrCallSegment.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -9111,7 +10383,11 @@ func (x *ContinueWithArgumentArgExtension) parseContent(b []byte, v ber.Version)
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9169,14 +10445,18 @@ func (x *ReleaseCallArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x04, 0)
 		mark := len(b)
 		b = append(b, x.AllCallSegments...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	if x.WithExtension.Set && v >= 4 {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.WithExtension.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -9185,7 +10465,11 @@ func (x *ReleaseCallArg) appendContent(b []byte, v ber.Version) []byte {
 func (x *ReleaseCallArg) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -9222,13 +10506,17 @@ func (x *ReleaseWithExtension) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.AllCallSegments...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -9238,7 +10526,11 @@ func (x *ReleaseWithExtension) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9291,7 +10583,9 @@ func (x *CollectInformationArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -9300,7 +10594,11 @@ func (x *CollectInformationArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9342,19 +10640,33 @@ func (x *ResetTimerArg) Reset() {
 
 func (x *ResetTimerArg) appendContent(b []byte, v ber.Version) []byte {
 	if x.TimerID.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.TimerID.V))
+		if n := int64(x.TimerID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	{
-		b = ber.AppendInt(append(b, 0x81), int64(x.Seconds))
+		if n := int64(x.Seconds); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	if x.Extensions != nil {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallSegmentID.Set && v >= 4 {
-		b = ber.AppendInt(append(b, 0x83), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x83, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x83), n)
+		}
 	}
 	return b
 }
@@ -9364,7 +10676,11 @@ func (x *ResetTimerArg) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9435,7 +10751,11 @@ func (x *CancelArg) Reset() {
 
 func (x *CancelArg) appendContent(b []byte, v ber.Version) []byte {
 	if x.InvokeID.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.InvokeID.V))
+		if n := int64(x.InvokeID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 		return b
 	}
 	if bool(x.AllRequests) {
@@ -9446,7 +10766,9 @@ func (x *CancelArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.CallSegmentToCancel.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 		return b
 	}
 	return b
@@ -9455,7 +10777,11 @@ func (x *CancelArg) appendContent(b []byte, v ber.Version) []byte {
 func (x *CancelArg) parseContent(b []byte, v ber.Version) error {
 	var tag ber.Tag
 	var c []byte
-	tag, c, b = ber.Next(b)
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
 	_ = c
 	switch tag &^ ber.Constructed {
 	case 0:
@@ -9497,10 +10823,18 @@ func (x *CallSegmentToCancel) Reset() {
 
 func (x *CallSegmentToCancel) appendContent(b []byte, v ber.Version) []byte {
 	if x.InvokeID.Set {
-		b = ber.AppendInt(append(b, 0x80), int64(x.InvokeID.V))
+		if n := int64(x.InvokeID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
 	}
 	if x.CallSegmentID.Set {
-		b = ber.AppendInt(append(b, 0x81), int64(x.CallSegmentID.V))
+		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
 	}
 	return b
 }
@@ -9509,7 +10843,11 @@ func (x *CallSegmentToCancel) parseContent(b []byte, v ber.Version) error {
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9562,19 +10900,31 @@ func (x *ServiceInteractionIndicators) appendContent(b []byte, v ber.Version) []
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = x.ForwardServiceInteractionInd.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.BackwardServiceInteractionInd.Set && v >= 3 {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.BackwardServiceInteractionInd.V.appendContent(b, v)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.BothwayThroughConnectionInd.Set {
-		b = ber.AppendInt(append(b, 0x82), int64(x.BothwayThroughConnectionInd.V))
+		if n := int64(x.BothwayThroughConnectionInd.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
 	}
 	if x.ConnectedNumberTreatmentInd.Set && v >= 3 {
-		b = ber.AppendInt(append(b, 0x84), int64(x.ConnectedNumberTreatmentInd.V))
+		if n := int64(x.ConnectedNumberTreatmentInd.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x84, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x84), n)
+		}
 	}
 	if bool(x.NonCUGCall) && v >= 3 {
 		b = append(b, 0x8d, 0)
@@ -9583,19 +10933,25 @@ func (x *ServiceInteractionIndicators) appendContent(b []byte, v ber.Version) []
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.HoldTreatmentIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CWTreatmentIndicator != nil && v >= 3 {
 		b = append(b, 0x9f, 51, 0)
 		mark := len(b)
 		b = append(b, x.CWTreatmentIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.ECTTreatmentIndicator != nil && v >= 3 {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.ECTTreatmentIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -9604,7 +10960,11 @@ func (x *ServiceInteractionIndicators) parseContent(b []byte, v ber.Version) err
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9688,19 +11048,25 @@ func (x *ForwardServiceInteraction) appendContent(b []byte, v ber.Version) []byt
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ConferenceTreatmentIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallDiversionTreatmentIndicator != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.CallDiversionTreatmentIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallingPartyRestrictionIndicator != nil {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartyRestrictionIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -9709,7 +11075,11 @@ func (x *ForwardServiceInteraction) parseContent(b []byte, v ber.Version) error 
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:
@@ -9751,13 +11121,17 @@ func (x *BackwardServiceInteraction) appendContent(b []byte, v ber.Version) []by
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ConferenceTreatmentIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	if x.CallCompletionTreatmentIndicator != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.CallCompletionTreatmentIndicator...)
-		b = ber.Close(b, mark)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
 	}
 	return b
 }
@@ -9766,7 +11140,11 @@ func (x *BackwardServiceInteraction) parseContent(b []byte, v ber.Version) error
 	for len(b) > 0 {
 		var tag ber.Tag
 		var c []byte
-		tag, c, b = ber.Next(b)
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
 		_ = c
 		switch tag &^ ber.Constructed {
 		case 0:

@@ -88,6 +88,11 @@ func (c *Component) Parse(b []byte) (rest []byte, err error) {
 	if (tag < ber.Tag(Invoke) || tag > ber.Tag(Reject)) && tag != ber.Tag(ReturnResultNotLast) {
 		return rest, UnrecognizedComponent
 	}
+	// Nearly all are an Invoke whose id and operation take one octet each.
+	if c.Kind == Invoke && len(b) >= 6 && string(b[:2]) == "\x02\x01" && string(b[3:5]) == "\x02\x01" {
+		c.ID, c.Code, c.Parameter = ber.Some(InvokeID(b[2])), int32(int8(b[5])), b[6:]
+		return rest, nil
+	}
 	tag, content, b := ber.Next(b)
 	if tag == ber.TagInteger {
 		c.ID.V, c.ID.Set = parseInvokeID(content)
@@ -135,9 +140,10 @@ func (c *Component) parseBody(b []byte) (ok bool) {
 }
 
 // OpenInvoke appends the start of an Invoke. The caller appends the argument,
-// if any, and calls ber.Close with mark; this spares a copy of the argument.
-func OpenInvoke(b []byte, id InvokeID, code int32) (out []byte, mark int) {
-	return ber.AppendInt(append(b, byte(Invoke), 0, byte(ber.TagInteger), 1, byte(id), byte(ber.TagInteger)), int64(code)), len(b) + 2
+// if any, and calls ber.Close with mark; this spares a copy of the argument. Every
+// operation code of CAP and MAP fits in one octet.
+func OpenInvoke(b []byte, id InvokeID, code int8) (out []byte, mark int) {
+	return append(b, byte(Invoke), 0, byte(ber.TagInteger), 1, byte(id), byte(ber.TagInteger), 1, byte(code)), len(b) + 2
 }
 
 // Append appends the encoding of c.

@@ -55,7 +55,28 @@ const (
 	tagUserInformation = 0xbe
 )
 
+// The dialogue portions that nearly every stack sends for an application
+// context of seven octets, which all of CAP's and MAP's are: what comes before
+// the context in a request and in an accepting response, and what follows it there.
+const (
+	usualContextLen = 7
+	dialogueAS      = "\x06\x07\x00\x11\x86\x05\x01\x01\x01"
+	beforeContext   = "\x80\x02\x07\x80\xa1\x09\x06\x07"
+	usualRequest    = "\x28\x1c" + dialogueAS + "\xa0\x11\x60\x0f" + beforeContext
+	usualResponse   = "\x28\x28" + dialogueAS + "\xa0\x1d\x61\x1b" + beforeContext
+	usualAcceptance = "\xa2\x03\x02\x01\x00\xa3\x05\xa1\x03\x02\x01\x00"
+)
+
 func (d *Dialogue) parse(b []byte) error {
+	const start, end = len(usualRequest), len(usualRequest) + usualContextLen
+	switch {
+	case len(b) == end && string(b[:start]) == usualRequest:
+		d.Kind, d.Context = DialogueRequest, b[start:]
+		return nil
+	case len(b) > end && string(b[:start]) == usualResponse && string(b[end:]) == usualAcceptance:
+		d.Kind, d.Context = DialogueResponse, b[start:end]
+		return nil
+	}
 	tag, b, _ := ber.Next(b)
 	if tag != ber.TagExternal {
 		return ber.ErrType
@@ -118,10 +139,12 @@ func bit(set bool) byte {
 }
 
 func (d *Dialogue) append(b []byte) []byte {
+	if d.Kind == DialogueRequest && len(d.Context) == usualContextLen && len(d.UserInformation) == 0 {
+		return append(append(append(b, tagDialogue, byte(len(usualRequest)+usualContextLen)), usualRequest...), d.Context...)
+	}
 	start := len(b)
-	b = append(b, tagDialogue, 0, byte(ber.TagExternal), 0,
-		byte(ber.TagOID), 7, 0x00, 0x11, 0x86, 0x05, 0x01, 0x01, 0x01, // dialogue-as-id
-		tagSingleType, 0, byte(d.Kind), 0)
+	b = append(append(b, tagDialogue, 0, byte(ber.TagExternal), 0), dialogueAS...)
+	b = append(b, tagSingleType, 0, byte(d.Kind), 0)
 	apdu := len(b)
 	if d.Kind == DialogueAbort {
 		b = append(b, tagVersionOrSource, 1, bit(d.FromProvider))

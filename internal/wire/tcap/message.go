@@ -151,7 +151,13 @@ func (m *Message) Parse(b []byte) error {
 
 func (m *Message) parseBody(b []byte) error {
 	for len(b) > 0 {
-		tag, content, rest := ber.Next(b)
+		var tag ber.Tag
+		var content, rest []byte
+		if end := ber.Short(b); end > 0 {
+			tag, content, rest = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, content, rest = ber.Next(b)
+		}
 		switch tag {
 		case tagOTID:
 			m.OTID = parseTID(content)
