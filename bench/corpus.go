@@ -80,11 +80,15 @@ calls:
 
 // everyService makes calls that between them use every operation.
 func everyService() string {
+	kinds := map[camel.Op]string{camel.InitialDP: "originating", camel.InitialDPSMS: "sms", camel.InitialDPGPRS: "gprs", camel.ProcessUSSDRequest: "ussd"}
 	text := "load: {calls: 1024, drain: 1m}\ncalls:\n"
 	for _, s := range scp.Services {
-		text += fmt.Sprintf("  - {name: %s, service_key: %d, cap: %d, expect: anything}\n", s.Name, s.Key, max(s.Since, camel.V3))
+		text += fmt.Sprintf("  - {name: %s, kind: %s, service_key: %d, cap: %d, expect: anything}\n", s.Name, kinds[s.Opener], s.Key, max(s.Since, camel.V3))
 	}
-	return text + "  - {name: busy, service_key: 204, outcomes: busy, expect: anything}\n"
+	return text + `  - {name: busy, service_key: 204, outcomes: busy, expect: anything}
+  - {name: barred, kind: sms, service_key: 301, called: "99990", expect: anything}
+  - {name: menu, kind: ussd, ussd: "*101#"}
+`
 }
 
 // readCapture takes the messages that decode whole, framed as capload would send them.

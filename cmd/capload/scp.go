@@ -54,7 +54,11 @@ func scpCommand() *cobra.Command {
 func serviceList() string {
 	var b strings.Builder
 	for _, s := range scp.Services {
-		fmt.Fprintf(&b, "  %d  %-17s %s\n", s.Key, s.Name, s.About)
+		key := "-"
+		if s.Key != 0 {
+			key = fmt.Sprint(s.Key)
+		}
+		fmt.Fprintf(&b, "  %3s  %-17s %s\n", key, s.Name, s.About)
 	}
 	return b.String()
 }
@@ -139,5 +143,6 @@ func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 	} {
 		parsedVar(flags, &c.Faults[fault], parseShare, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
 	}
+	flags.Int64Var((*int64)(&c.Volume), prefix+"volume", int64(c.Volume), "a grant of packet data, in `OCTETS`")
 	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults and delays")
 }

@@ -81,25 +81,30 @@ var call = regexp.MustCompile(`^([A-Za-z-]+)\s*\((.*)\)$`)
 
 // Parse reads a Distribution; see Syntax. The arguments of lognormal are its
 // mean and standard deviation, and those of table are values with weights.
-func Parse(s string) (t Distribution, err error) {
+func Parse(s string) (Distribution, error) { return parse(s, ParseDuration) }
+
+// unit reads one of a distribution's values.
+type unit func(string) (time.Duration, error)
+
+func parse(s string, value unit) (t Distribution, err error) {
 	m := call.FindStringSubmatch(strings.TrimSpace(s))
 	if m == nil {
-		t.a, err = ParseDuration(s)
+		t.a, err = value(s)
 		return t, err
 	}
 	t.text = m[0]
 	args := strings.Split(m[2], ",")
 	name := strings.ToLower(strings.ReplaceAll(m[1], "-", ""))
 	if name == "table" {
-		return t, t.parseTable(args)
+		return t, t.parseTable(args, value)
 	}
 	var known bool
 	t.shape, known = map[string]shape{"fixed1": fixed, "uniform2": uniform, "exponential1": exponential, "exp1": exponential, "lognormal2": logNormal}[name+strconv.Itoa(len(args))]
 	if !known {
 		return t, fmt.Errorf("%q is not a distribution: write one of %s", s, Syntax)
 	}
-	if t.a, err = ParseDuration(args[0]); err == nil && len(args) == 2 {
-		t.b, err = ParseDuration(args[1])
+	if t.a, err = value(args[0]); err == nil && len(args) == 2 {
+		t.b, err = value(args[1])
 	}
 	switch {
 	case err != nil:
@@ -115,11 +120,11 @@ func Parse(s string) (t Distribution, err error) {
 	return t, err
 }
 
-func (t *Distribution) parseTable(rows []string) error {
+func (t *Distribution) parseTable(rows []string, parseValue unit) error {
 	var weights []float64
 	for _, row := range rows {
 		value, weight, _ := strings.Cut(strings.Replace(row, ":", "=", 1), "=")
-		d, err := ParseDuration(value)
+		d, err := parseValue(value)
 		if err != nil {
 			return err
 		}
@@ -139,15 +144,6 @@ func (t Distribution) String() string {
 	}
 	return FormatDuration(t.a)
 }
-
-// Set parses s into t, for flags.
-func (t *Distribution) Set(s string) (err error) {
-	*t, err = Parse(s)
-	return err
-}
-
-// Type names the value in help text.
-func (*Distribution) Type() string { return "time" }
 
 var days = regexp.MustCompile(`^(\d+(?:\.\d+)?)d(.*)$`)
 

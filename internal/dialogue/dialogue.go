@@ -79,7 +79,7 @@ func (w *Writer) Result(v camel.Version, to tcap.InvokeID, op camel.Op, result c
 
 // Error fails the peer's invoke. The parameter may be nil.
 func (w *Writer) Error(v camel.Version, to tcap.InvokeID, code camel.ErrorCode, parameter camel.Value) {
-	w.add(tcap.Component{Kind: tcap.ReturnError, ID: ber.Some(to), Code: int32(code)}, v, parameter)
+	w.add(tcap.Component{Kind: tcap.ReturnError, ID: ber.Some(to), Code: code.Code()}, v, parameter)
 }
 
 // Reject refuses a component.

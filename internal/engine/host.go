@@ -3,10 +3,10 @@ package engine
 import (
 	"time"
 
-	"github.com/capload/capload/internal/dialogue"
 	"github.com/capload/capload/internal/measure"
 	"github.com/capload/capload/internal/network"
 	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/subscriber"
 )
 
 // This file makes a worker the ssf.Host of its machine.
@@ -14,7 +14,7 @@ import (
 func (w *worker) tally(c *ssf.Call) *measure.Group { return w.sheet.Group(c.Phase, uint8(c.Type)) }
 
 func (w *worker) Send(c *ssf.Call, e *network.Envelope, message []byte) (refusal string) {
-	first := c.State == dialogue.Sent
+	first := c.Unsent()
 	if first {
 		refusal = w.outbox.assign(c)
 	} else {
@@ -54,6 +54,8 @@ func (w *worker) outlet(l ssf.Link) *outlet {
 
 func (w *worker) LinkLost(c *ssf.Call) bool { return w.outlet(c.Link).losses != c.LinkLosses }
 
+func (w *worker) Engaged(i subscriber.Index) bool { return w.busy.Has(i) }
+
 func (w *worker) Opened(c *ssf.Call) {
 	if c.Unsolicited() {
 		c.Phase, c.LinkLosses = max(measure.Measured, w.arrivals.next.Phase), w.outlet(c.Link).losses
@@ -76,7 +78,7 @@ func (w *worker) Stray() { w.sheet.Stray++ }
 
 func (w *worker) Latency(c *ssf.Call, op measure.Operation, d time.Duration, timedOut bool) {
 	w.tally(c).Latency[op].Record(d, timedOut)
-	if op.Opens() {
+	if op.Opens() && !c.Unsolicited() {
 		w.awaiting--
 		s := w.switchCounts(c.Switch)
 		s.Answers, s.LatencySum, s.LatencyMax = s.Answers+1, s.LatencySum+d, max(s.LatencyMax, d)
@@ -90,7 +92,7 @@ func (w *worker) Failing(c *ssf.Call, f measure.Failure) {
 	if c.Tape != 0 || !w.tapes.wants(f) || !w.tapes.attach(c) {
 		return
 	}
-	e, begin, whole := w.machine.Opening(c)
+	e, begin, whole := w.machine.Opening()
 	if w.tapes.of(c).whole = whole; begin != nil {
 		framer := w.plan.Framer
 		w.tapes.record(c, c.Due, false, framer.Append(nil, w.outlet(c.Link).scope, e, begin))

@@ -158,8 +158,11 @@ func (s *sorter) worker() int {
 	if n == 1 {
 		return 0
 	}
-	if id, ok := ssf.Transaction(&s.in); ok {
-		return s.engine.ids.Part(id, n) % n
+	switch id, at := s.engine.plan.SSF.Addressee(&s.in); {
+	case id.Set:
+		return s.engine.ids.Part(id.V, n) % n
+	case at.Set:
+		return s.engine.plan.workerOf(at.V)
 	}
 	s.turn++
 	return s.turn % n

@@ -22,8 +22,8 @@ const (
 
 // Plan is a run with everything decided.
 type Plan struct {
-	SSF ssf.Config     // its last type is for calls that the SCP sets up
-	Mix chance.Weights // of the other types
+	SSF ssf.Config
+	Mix chance.Weights // of the types that are offered
 
 	Schedule *schedule.Schedule
 	Poisson  bool
@@ -87,6 +87,9 @@ type lane struct{ first, stride uint32 }
 func (p *Plan) lane(worker int) lane {
 	return lane{uint32(worker*p.Shard.Count + p.Shard.Index - 1), uint32(p.Shard.Count * p.Workers)}
 }
+
+// workerOf is the inverse of lane. For another shard's switch it is any worker.
+func (p *Plan) workerOf(id ssf.SwitchID) int { return int(id) / p.Shard.Count % p.Workers }
 
 func (l lane) owns(id ssf.SwitchID) bool { return l.stride == 1 || uint32(id)%l.stride == l.first }
 

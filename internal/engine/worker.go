@@ -80,6 +80,7 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	lanes := int(l.stride)
 	w.machine = ssf.New(&p.SSF, w, ssf.Sizing{
 		IDs: e.ids.Split(i, p.Workers), FirstID: e.firstID, Expected: p.ExpectedOpen / lanes, Limit: (p.MaxOpen + lanes - 1) / lanes,
+		Home: ssf.SwitchID(l.first),
 	}, now)
 	return w
 }

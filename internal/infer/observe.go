@@ -115,7 +115,7 @@ func (o *observer) message(m *trace.Message) {
 	}
 	for i := range m.Components {
 		if c := &m.Components[i]; c.Kind == tcap.Invoke {
-			call.operation(m.At, camel.OpOf(c.Code), c.Value)
+			call.operation(m.At, camel.ForCall.Op(c.Code), c.Value)
 		}
 	}
 	if m.TCAP.Type != tcap.Continue {

@@ -64,13 +64,13 @@ func shape(t *observedType, call *profile.Call, left map[string]bool) {
 	arg, seen := usual(t)
 	own := ssf.NewType(t.kind, t.version).InitialDP
 	fixed, fills := map[string]reflect.Value{}, map[string]*ssf.Fill{}
-	leaves(reflect.ValueOf(&own.Fixed).Elem(), "", t.version, fixed)
+	leaves(reflect.ValueOf(&own.Call).Elem(), "", t.version, fixed)
 	for v := range ssf.ServiceKey {
-		if fills[v.Path()] = &own.Fills[v]; own.Fills[v].On {
-			fixed[v.Path()] = reflect.Value{}
+		if fills[own.Path(v)] = &own.Fills[v]; own.Fills[v].On {
+			fixed[own.Path(v)] = reflect.Value{}
 		}
 	}
-	delete(seen, ssf.ServiceKey.Path())
+	delete(seen, own.Path(ssf.ServiceKey))
 	delete(seen, "cGEncountered")
 	for _, path := range slices.Sorted(maps.Keys(fixed)) {
 		if _, present := seen[path]; !present {

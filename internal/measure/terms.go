@@ -44,12 +44,20 @@ const (
 	NoAnswer
 	Abandoned
 	Unroutable
-	Released // by the SCP, before answer
-	Outcomes // how many there are
+	Released    // by the SCP, before answer or submission
+	Submitted   // a short message, to the service centre
+	Delivered   // or to the subscriber
+	Established // a PDP context
+	Undelivered // the network failed a short message
+	Refused     // or a PDP context
+	Served      // a USSD session, or a query to the HLR
+	Outcomes    // how many there are
 )
 
 func (o Outcome) String() string {
-	return [...]string{"answered", "busy", "no_answer", "abandoned", "unroutable", "released"}[o]
+	return [...]string{
+		"answered", "busy", "no_answer", "abandoned", "unroutable", "released", "submitted", "delivered", "established", "undelivered", "refused", "served",
+	}[o]
 }
 
 // Operation is a request whose latency is measured.
@@ -61,11 +69,22 @@ const (
 	EventReport
 	ApplyChargingReport
 	UserInteraction
+	AssistRequest
+	InitialDPSMS
+	EventReportSMS
+	InitialDPGPRS
+	EventReportGPRS
+	ApplyChargingReportGPRS
+	USSD
+	USSDReply
 	Operations // how many there are
 )
 
 func (o Operation) String() string {
-	return [...]string{"initial_dp", "event_report", "apply_charging_report", "user_interaction"}[o]
+	return [...]string{
+		"initial_dp", "event_report", "apply_charging_report", "user_interaction", "assist_request", "initial_dp_sms", "event_report_sms",
+		"initial_dp_gprs", "event_report_gprs", "charging_report_gprs", "ussd", "ussd_reply",
+	}[o]
 }
 
 // OtherDetail stands for the details beyond a table's bound.
@@ -81,6 +100,8 @@ const (
 	Measured
 )
 
-// Opens reports whether the operation is the first of its dialogue. These are
+// Opens reports whether the operation is the first of its call. These are
 // the latencies that charts show.
-func (o Operation) Opens() bool { return o == InitialDP }
+func (o Operation) Opens() bool {
+	return o == InitialDP || o == InitialDPSMS || o == InitialDPGPRS || o == USSD
+}

@@ -17,7 +17,7 @@ type Judgement struct {
 
 // Rules is what a run is judged by.
 type Rules struct {
-	Types      []string    `json:"types"` // the names, by index; the type after the last is for dialogues that the SCP opens
+	Types      []string    `json:"types"` // the names, by index; the types after the last are for dialogues that the SCP opens
 	Thresholds []Threshold `json:"thresholds"`
 }
 
@@ -46,7 +46,7 @@ func (r *Rules) Judge(s *Sheet, in func(Phase) bool, over bool, all *Tally) Judg
 		if all.Failed > 0 {
 			j.Verdict, j.Reasons = stats.Fail, append(j.Reasons, fmt.Sprintf("%s of %s failed", human.Count(all.Failed), human.Plural(all.Started, "call")))
 		}
-		if n := r.tallyOf(s, in, len(r.Types)).Failed; n > 0 {
+		if n := r.unsolicitedFailures(s, in); n > 0 {
 			j.Verdict, j.Reasons = stats.Fail, append(j.Reasons, human.Plural(n, "dialogue")+" that the SCP opened failed")
 		}
 	}
@@ -56,6 +56,15 @@ func (r *Rules) Judge(s *Sheet, in func(Phase) bool, over bool, all *Tally) Judg
 		j.Invalidate("no call was measured")
 	}
 	return j
+}
+
+func (r *Rules) unsolicitedFailures(s *Sheet, in func(Phase) bool) (n uint64) {
+	for _, g := range s.Groups {
+		if in(g.Phase) && !r.Offered(g) {
+			n += g.Failed
+		}
+	}
+	return n
 }
 
 // tallyOf sums one type. It avoids a copy where there is a single group.

@@ -3,6 +3,7 @@ package network
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -29,7 +30,7 @@ type Port interface {
 // Receiver unwraps what a node's associations read. It is safe for concurrent
 // use, because the segments of one message may come on several associations.
 type Receiver struct {
-	SSN  sccp.SSN     // our subsystem, which tests are answered for
+	SSNs []sccp.SSN   // our subsystems, which tests are answered for
 	Warn func(string) // takes what is discarded, and management news
 
 	mu       sync.Mutex
@@ -89,7 +90,7 @@ func (r *Receiver) manage(in *Indication, from Port) {
 	m, ok := sccp.ParseManagement(in.Data)
 	switch {
 	case !ok || in.Returned.Set:
-	case m.Type == sccp.SubsystemTest && (m.SSN == r.SSN || m.SSN == sccp.ManagementSSN):
+	case m.Type == sccp.SubsystemTest && (slices.Contains(r.SSNs, m.SSN) || m.SSN == sccp.ManagementSSN):
 		m.Type = sccp.SubsystemAllowed
 		reply, framer := in.Reply(), Framer{Type: sccp.UDT}
 		from.Send(framer.Append(nil, from.Scope(), &reply, m.Append(nil)))

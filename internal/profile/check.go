@@ -17,6 +17,7 @@ import (
 	"github.com/capload/capload/internal/ssf"
 	"github.com/capload/capload/internal/subscriber"
 	"github.com/capload/capload/internal/textfile"
+	"github.com/capload/capload/internal/wire/sccp"
 )
 
 // Checked is a profile that is ready to run.
@@ -71,6 +72,7 @@ func (d *Document) Check(shard engine.Shard) (*Checked, error) {
 	p.SSF = ssf.Config{
 		Dice: chance.Dice(0).For(d.Seed), Tssf: d.SSFs.Tssf, TssfUI: d.SSFs.TssfUI, Tccd: d.SSFs.Tccd, BasicEnd: d.SSFs.End == "basic",
 		Wall:          func(t clock.Time) time.Time { return t.Wall().In(zone) },
+		HLR:           ssf.HLR{SSN: sccp.SSN(d.HLR.SSN), Delay: d.HLR.Delay},
 		ReferenceSalt: uint32(time.Now().UnixMilli() / 100),
 	}
 	c.network(p)
@@ -186,6 +188,9 @@ func (c *checker) subscribers() *subscriber.Pool {
 			return pool
 		}
 		pool.Size, c.warnings = pool.Table.Rows(), append(c.warnings, warnings...)
+		if c.given("hlr") { // or else its first query would wait for this
+			pool.Table.BuildIndexes()
+		}
 		if pool.Table.Random {
 			pool.Order = subscriber.Random
 		}

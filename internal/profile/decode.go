@@ -128,7 +128,7 @@ func (d *Document) decode(n *node, v reflect.Value, tag reflect.StructTag, path 
 	switch t := v.Type(); {
 	case t == reflect.TypeFor[Overrides]():
 		v.Set(reflect.ValueOf(Overrides{n}))
-	case t == reflect.TypeFor[chance.Distribution]() && n.kind == mapNode:
+	case isDistribution(t) && n.kind == mapNode:
 		d.decode(&node{kind: scalarNode, at: n.at, text: distributionText(n)}, v, tag, path)
 	case isScalar(t) && n.kind != scalarNode:
 		complain(&d.faults, n.at, path, "takes a single value, not %s", n.describe())
@@ -156,6 +156,10 @@ func newValue(t reflect.Type) reflect.Value {
 		part.setDefaults()
 	}
 	return v.Elem()
+}
+
+func isDistribution(t reflect.Type) bool {
+	return t == reflect.TypeFor[chance.Distribution]() || t == reflect.TypeFor[chance.DataRate]()
 }
 
 // distributionText turns {uniform: [2s, 8s]} and the like into uniform(2s, 8s).

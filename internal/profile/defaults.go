@@ -37,6 +37,7 @@ func (d *Document) setDefaults() {
 		Count: 1000, GT: "99910000001", PLMN: "001-01", Timezone: "local",
 		Tssf: 10 * time.Second, TssfUI: 5 * time.Minute, Tccd: 10 * time.Second, End: "prearranged",
 	}
+	d.HLR = HLR{Delay: chance.Fixed(5 * time.Millisecond), SSN: camel.HLRSSN, SCPSSN: camel.MAPSSN}
 	d.Network = Network{
 		Associations: 1, ConnectTimeout: 5 * time.Second, OPC: 1, DPC: 2, NI: 2, Beat: 30 * time.Second,
 		RouteOn: "gt", SCPGT: "99900000001", SCPSSN: camel.SSN, SSFSSN: camel.SSN,
@@ -55,7 +56,9 @@ func (c *Call) setDefaults() {
 		Weight: 1, Kind: "originating", ServiceKey: 100, Outcomes: Outcomes{Answered: 1}, HangUp: HangUp{Caller: 1},
 		Ring: chance.Fixed(2 * time.Second), Hold: chance.Fixed(5 * time.Second),
 		NoAnswer: 30 * time.Second, Announcement: chance.Fixed(time.Second),
+		Assist: "ssf", USSD: USSD{Dial: "*100#", Alphabet: "gsm7"},
 	}
+	c.DataRate, _ = chance.ParseDataRate("1Mbit") // a constant
 }
 
 var defaultHot = Hot{Subscribers: 0.1, Calls: 0.5}

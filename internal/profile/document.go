@@ -28,6 +28,7 @@ type Document struct {
 	Calls       []Call              `yaml:"calls" range:"1..64" help:"the mix of call types"`
 	Subscribers Subscribers         `yaml:"subscribers" help:"who makes the calls"`
 	SSFs        SSFs                `yaml:"ssfs" short:"count" help:"the emulated switches"`
+	HLR         HLR                 `yaml:"hlr" help:"the emulated HLR"`
 	Network     Network             `yaml:"network" help:"how to reach the SCP"`
 	Thresholds  []measure.Threshold `yaml:"thresholds" range:"0..100" help:"conditions for a pass, such as initial_dp.p99<50ms or failed<0.1%"`
 	StopEarly   bool                `yaml:"stop_early" help:"drain as soon as a threshold has been broken for five seconds"`
@@ -103,8 +104,8 @@ type Daily struct {
 type Call struct {
 	Name       string          `yaml:"name" help:"for statistics and thresholds"`
 	Weight     Weight          `yaml:"weight" help:"its share of the mix, relative to the others"`
-	Kind       string          `yaml:"kind" enum:"originating terminating forwarded" help:"the case"`
-	CAP        *CAPVersion     `yaml:"cap" help:"the CAP version: 2, 3 or 4"`
+	Kind       string          `yaml:"kind" enum:"originating terminating forwarded sms sms-terminating gprs gprs-attach ussd" help:"what it is"`
+	CAP        *CAPVersion     `yaml:"cap" help:"the CAP version: 2, 3 or 4; by default the first that has the kind"`
 	ServiceKey int             `yaml:"service_key" range:"0..2147483647" help:"the service to ask for"`
 	SCPGT      *Digits         `yaml:"scp_gt" help:"this type's SCP, if not the network's"`
 	DPC        *m3ua.PointCode `yaml:"dpc" help:"this type's destination point code, if not the network's"`
@@ -113,12 +114,17 @@ type Call struct {
 
 	Outcomes     Outcomes            `yaml:"outcomes" short:"*" help:"how calls go, as relative shares"`
 	HangUp       HangUp              `yaml:"hang_up" short:"*" help:"who ends an answered call, as relative shares"`
-	Ring         chance.Distribution `yaml:"ring" help:"time until answer or abandon"`
-	Hold         chance.Distribution `yaml:"hold" help:"time from answer until hang-up"`
+	Ring         chance.Distribution `yaml:"ring" help:"time until answer or abandon; for other kinds, the time that each step takes"`
+	Hold         chance.Distribution `yaml:"hold" help:"time from answer until hang-up, or the life of a PDP context"`
 	NoAnswer     time.Duration       `yaml:"no_answer_after" help:"how long the network lets a phone ring"`
 	Announcement chance.Distribution `yaml:"announcement" help:"how long an announcement plays"`
 	Digits       []Keys              `yaml:"digits" range:"0..32" help:"what is keyed at each prompt in turn, or 'none'; by default, whatever fits"`
 	MidCall      MidCall             `yaml:"mid_call" help:"what the subscriber does during a CAP v4 call"`
+	Assist       string              `yaml:"assist" enum:"ssf srf none" help:"the node that answers a temporary connection"`
+
+	NetworkFails Share           `yaml:"network_fails" help:"the share of short messages, or of PDP contexts, that the network fails"`
+	DataRate     chance.DataRate `yaml:"data_rate" help:"drawn for each PDP context: 384kbit, lognormal(2Mbit, 1Mbit), ..."`
+	USSD         USSD            `yaml:"ussd" short:"dial" help:"what the subscriber keys in a USSD session"`
 
 	InitialDP  Overrides           `yaml:"initial_dp" help:"parameters to set or omit, by their names in the standard"`
 	Expect     *Expect             `yaml:"expect" short:"*" help:"what the SCP should do; by default, route the call"`
@@ -154,14 +160,29 @@ type MidCall struct {
 	ServiceChangeEvery time.Duration `yaml:"service_change_every" range:"0,100ms.." help:"how often the call changes between speech and video"`
 }
 
+// USSD is what a subscriber keys.
+type USSD struct {
+	Dial     string   `yaml:"dial" help:"the string that opens the session"`
+	Replies  []string `yaml:"replies" range:"0..32" help:"the reply to each menu in turn; by default, 1"`
+	Alphabet string   `yaml:"alphabet" enum:"gsm7 ucs2" help:"how they are encoded"`
+}
+
+// HLR is the emulated HLR.
+type HLR struct {
+	Delay  chance.Distribution `yaml:"delay" help:"how long it takes to answer the SCP"`
+	SSN    int                 `yaml:"ssn" range:"2..255" help:"its subsystem number"`
+	SCPSSN int                 `yaml:"scp_ssn" range:"2..255" help:"the SCP's subsystem number for USSD"`
+}
+
 // Expect is what the SCP should do.
 type Expect struct {
 	Anything     bool           `yaml:"anything" help:"check nothing"`
 	Routed       *bool          `yaml:"routed" help:"whether the call is let through"`
 	ConnectedTo  *Pattern       `yaml:"connected_to" help:"the number of the first Connect; X is any digit, and a final * any more"`
-	ReleasedWith *int           `yaml:"released_with" range:"0..127" help:"the cause of a ReleaseCall"`
+	ReleasedWith *int           `yaml:"released_with" range:"0..255" help:"the cause of a release"`
 	Granted      *time.Duration `yaml:"granted" range:"100ms..24h" help:"the least that the first ApplyCharging grants"`
 	Announcement *MessageID     `yaml:"announcement" help:"the id of a message that is played, or 'any'"`
+	Text         string         `yaml:"text" help:"part of a USSD text that the SCP sends"`
 }
 
 // Subscribers is who makes the calls.

@@ -15,6 +15,7 @@ import (
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/ussd"
 )
 
 // namedCalls returns the call types, with a name and a version for each.
@@ -22,7 +23,7 @@ func (d *Document) namedCalls() []Call {
 	calls := slices.Clone(d.Calls)
 	for i := range calls {
 		call := &calls[i]
-		call.CAP = cmp.Or(call.CAP, new(CAPVersion(camel.V2)))
+		call.CAP = cmp.Or(call.CAP, new(CAPVersion(ssf.KindNamed(call.Kind).Since())))
 		if call.Name = human.Text(call.Name); call.Name != "" {
 			continue
 		}
@@ -44,7 +45,7 @@ func (c *checker) mix(p *engine.Plan) {
 		p.SSF.Types, weights = append(p.SSF.Types, c.callType(path, &calls[i])), append(weights, calls[i].Weight)
 	}
 	p.Mix = c.weights("calls.0.weight", weights...)
-	p.SSF.Types = append(p.SSF.Types, ssf.UnsolicitedType(p.SSF.Types[0]))
+	p.SSF.Types = append(p.SSF.Types, ssf.UnsolicitedTypes(p.SSF.Types)...)
 }
 
 func (c *checker) weights(path string, weights ...Weight) chance.Weights {
@@ -60,7 +61,11 @@ func (c *checker) weights(path string, weights ...Weight) chance.Weights {
 }
 
 func (c *checker) callType(path string, call *Call) ssf.Type {
-	t := ssf.NewType(ssf.KindNamed(call.Kind), camel.Version(*call.CAP))
+	kind := ssf.KindNamed(call.Kind)
+	if camel.Version(*call.CAP) < kind.Since() {
+		c.complain(path+".cap", "%s needs CAP v%d or later", kind, kind.Since())
+	}
+	t := ssf.NewType(kind, max(camel.Version(*call.CAP), kind.Since()))
 	t.Name, t.ServiceKey, t.Destination = call.Name, camel.ServiceKey(call.ServiceKey), c.destination(path, call)
 	t.Called, t.Calling = c.numbers(path+".called", &call.Called, defaultCalled), c.numbers(path+".calling", &call.Calling, defaultCalling)
 	o := &call.Outcomes
@@ -73,11 +78,49 @@ func (c *checker) callType(path string, call *Call) ssf.Type {
 		t.Keys = append(t.Keys, digits)
 	}
 	t.Expect = c.expectation(path+".expect", call.Expect)
-	call.InitialDP.apply(&t.InitialDP, t.Version, &c.problems)
-	if call.Kind == "terminating" && c.given(path+".called") {
-		c.warnings = append(c.warnings, fmt.Sprintf("%s: called is not used: a terminating call goes to the subscriber", c.place(path+".called")))
+	t.Assist = map[string]ssf.Assist{"ssf": ssf.AssistingSSF, "srf": ssf.AssistingSRF, "none": ssf.NoAssist}[call.Assist]
+	t.NetworkFails, t.DataRate = float64(call.NetworkFails), call.DataRate
+	if kind == ssf.USSD {
+		c.ussd(path+".ussd", &call.USSD, &t)
+	} else {
+		call.InitialDP.apply(&t.InitialDP, t.Version, &c.problems)
 	}
+	c.warnOfUnused(path, call, kind)
 	return t
+}
+
+func (c *checker) ussd(path string, u *USSD, t *ssf.Type) {
+	encode := func(path, text string) ussd.Text {
+		encoded, err := ussd.Encode(text, map[string]ussd.Scheme{"gsm7": ussd.GSM7, "ucs2": ussd.UCS2}[u.Alphabet])
+		if err != nil {
+			c.complain(path, "%s: %v", human.Excerpt(text), err)
+		}
+		return encoded
+	}
+	t.Dialled = encode(path+".dial", u.Dial)
+	for i, reply := range u.Replies {
+		t.Replies = append(t.Replies, encode(path+".replies."+strconv.Itoa(i), reply))
+	}
+}
+
+// warnOfUnused points out settings that were changed, but mean nothing for the kind.
+func (c *checker) warnOfUnused(path string, call *Call, kind ssf.Kind) {
+	usual, isGPRS := NewCall(), kind.Purpose() == camel.ForGPRS
+	for _, s := range []struct {
+		name          string
+		changed, used bool
+	}{
+		{"called", len(call.Called.List) > 0 || call.Called.First != nil, !kind.Terminates() && !isGPRS && kind != ssf.USSD},
+		{"outcomes", call.Outcomes != usual.Outcomes, kind.IsCall()},
+		{"network_fails", call.NetworkFails != 0, !kind.IsCall() && kind != ssf.USSD},
+		{"data_rate", call.DataRate.String() != usual.DataRate.String(), isGPRS},
+		{"ussd", call.USSD.Dial != usual.USSD.Dial || len(call.USSD.Replies) > 0, kind == ssf.USSD},
+		{"initial_dp", call.InitialDP.root != nil, kind != ssf.USSD},
+	} {
+		if s.changed && !s.used {
+			c.warnings = append(c.warnings, fmt.Sprintf("%s: %s is not used by the kind %s", c.place(path+"."+s.name), s.name, kind))
+		}
+	}
 }
 
 func (c *checker) numbers(path string, n *Numbers, usual Digits) (out subscriber.Numbers) {
@@ -100,7 +143,7 @@ func (c *checker) expectation(path string, e *Expect) (out ssf.Expect) {
 		return ssf.Expect{Routed: ber.Some(true)}
 	}
 	out.Routed, out.ConnectedTo = optional(e.Routed), ssf.Pattern(optional(e.ConnectedTo).V)
-	out.Granted = camel.ToTenths(optional(e.Granted).V)
+	out.Granted, out.Text = camel.ToTenths(optional(e.Granted).V), e.Text
 	if e.ReleasedWith != nil {
 		out.ReleasedWith = ber.Some(number.CauseValue(*e.ReleasedWith))
 	}

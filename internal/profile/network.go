@@ -124,7 +124,10 @@ func (c *checker) destination(path string, call *Call) ssf.Destination {
 	if call.DPC == nil {
 		path = "network"
 	}
-	pc := *cmp.Or(call.DPC, &n.DPC)
-	a := c.address(path+".dpc", pc, n.SCPSSN, *cmp.Or(call.SCPGT, &n.SCPGT))
+	pc, ssn := *cmp.Or(call.DPC, &n.DPC), n.SCPSSN
+	if ssf.KindNamed(call.Kind) == ssf.USSD {
+		ssn = c.HLR.SCPSSN
+	}
+	a := c.address(path+".dpc", pc, ssn, *cmp.Or(call.SCPGT, &n.SCPGT))
 	return ssf.Destination{PointCode: pc, Address: string(a.Append(nil))}
 }

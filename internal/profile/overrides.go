@@ -19,7 +19,7 @@ import (
 	"github.com/capload/capload/internal/wire/number"
 )
 
-// Overrides changes the InitialDP. The names and types come from the same
+// Overrides changes the InitialDP, of whatever kind. The names and types come from the same
 // tagged structs as the codec, so every parameter can be reached.
 type Overrides struct{ root *node }
 
@@ -58,8 +58,8 @@ func (o Overrides) apply(t *ssf.Template, v camel.Version, problems *textfile.Pr
 	if o.root == nil {
 		return
 	}
-	(&overrider{t, v, problems}).group(o.root, reflect.ValueOf(&t.Fixed).Elem(), "")
-	if size := len(t.Fixed.Append(nil, v)) + len(t.Raw); size > maxInitialDP {
+	(&overrider{t, v, problems}).group(o.root, reflect.ValueOf(t.Fixed()).Elem(), "")
+	if size := len(t.Fixed().Append(nil, v)) + len(t.Raw); size > maxInitialDP {
 		problems.Add(o.root.at, "initial_dp: these parameters take %d octets, and the limit is %d", size, maxInitialDP)
 	}
 }
@@ -101,6 +101,8 @@ func (o *overrider) parameter(n *node, parent reflect.Value, path string) error 
 	for f, v := range parent.Fields() {
 		switch name := ber.FieldName(f); {
 		case textfile.Key(name) != textfile.Key(n.key):
+		case n.omits() && ber.IsMandatory(f):
+			return errors.New("is mandatory")
 		case ber.InVersion(f, o.version):
 			return o.value(n, v, join(path, name))
 		default:
@@ -113,10 +115,12 @@ func (o *overrider) parameter(n *node, parent reflect.Value, path string) error 
 	return errors.New(human.Suggest(n.key, o.names(parent.Type())))
 }
 
+func (n *node) omits() bool { return n.kind == scalarNode && strings.EqualFold(n.text, "omit") }
+
 // fix stops the parameters at or below a path from varying.
 func (o *overrider) fix(path string) {
 	for v := range ssf.Varyings {
-		if strings.HasPrefix(v.Path()+".", path+".") {
+		if strings.HasPrefix(o.template.Path(v)+".", path+".") {
 			o.template.Fills[v].On = false
 		}
 	}
@@ -124,16 +128,14 @@ func (o *overrider) fix(path string) {
 
 var choices = []reflect.Type{
 	reflect.TypeFor[camel.SubscriberState](), reflect.TypeFor[camel.BasicServiceCode](),
-	reflect.TypeFor[camel.CellOrLAI](), reflect.TypeFor[camel.BearerCapability](),
+	reflect.TypeFor[camel.CellOrLAI](), reflect.TypeFor[camel.BearerCapability](), reflect.TypeFor[camel.QoS](),
 }
 
 func (o *overrider) value(n *node, v reflect.Value, path string) error {
 	switch {
 	case n.kind == emptyNode:
 		return errors.New("has no value; to leave it out, write omit")
-	case n.kind == scalarNode && strings.EqualFold(n.text, "omit") && path == ssf.ServiceKey.Path():
-		return errors.New("is mandatory")
-	case n.kind == scalarNode && strings.EqualFold(n.text, "omit"):
+	case n.omits():
 		v.SetZero()
 		o.fix(path)
 		return nil
@@ -191,7 +193,7 @@ func (o *overrider) number(n *node, v reflect.Value, path string) error {
 	fill := &ssf.Fill{Format: number.InternationalE164, Indicators: number.NetworkProvided}
 	varies := false
 	for p := range ssf.Varyings {
-		if p.Path() == path {
+		if o.template.Path(p) == path {
 			fill, varies = &o.template.Fills[p], true
 		}
 	}
@@ -276,6 +278,8 @@ func parseOctets(v reflect.Value, text string) ([]byte, error) {
 	case number.Identity:
 		digits, err := parseDigits(text)
 		return number.AppendIdentity(nil, number.Must(string(digits))), err
+	case number.APN:
+		return number.ParseAPN(text)
 	case number.Timestamp:
 		t, err := time.Parse(time.RFC3339, text)
 		if err != nil {

@@ -49,6 +49,7 @@ func init() {
 	register(parseBool)
 	register(chance.ParseDuration)
 	register(chance.Parse)
+	register(chance.ParseDataRate)
 	register(link.ParseAddress)
 	register(m3ua.ParsePointCode)
 	register(measure.ParseThreshold)

@@ -5,8 +5,6 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
-
-	"github.com/capload/capload/internal/chance"
 )
 
 // schema is the part of JSON Schema that a profile needs.
@@ -41,7 +39,7 @@ func schemaOf(t reflect.Type, tag reflect.StructTag) *schema {
 	switch t = indirect(t); {
 	case t == reflect.TypeFor[Overrides]():
 		return &schema{Type: []string{"object"}}
-	case t == reflect.TypeFor[chance.Distribution]():
+	case isDistribution(t):
 		return &schema{Type: []string{"string", "number", "object"}}
 	case isScalar(t):
 		return scalarSchema(t, tag)

@@ -24,6 +24,7 @@ var hints = []struct {
 	{measure.LinkDown, "", "M3UA: DETAIL; the peer's log should say why it dropped the association"},
 	{measure.TssfTimeout, "after initialDP", "TCAP: the SCP gave no instruction. If nothing came back at all, the message or its answer was lost in routing: " +
 		"check --dpc, --ni, --rc and --scp-gt, and that the network routes --opc and --ssf-gt back to capload"},
+	{measure.TssfTimeout, "processUnstructuredSS", "TCAP: the SCP gave no answer to USSD; check hlr.scp_ssn in the profile, and that the network routes hlr.ssn back to capload"},
 	{measure.TssfTimeout, "", "CAP: the SCP fell silent: DETAIL; look at its log, or allow more time with --tssf"},
 	{measure.UserAbort, "context not supported", "TCAP: the SCP does not serve this application context; check --cap"},
 	{measure.UserAbort, "", "CAP: the SCP aborted the dialogue: DETAIL; check --service-key and --cap, and look at its log"},
@@ -35,6 +36,7 @@ var hints = []struct {
 	{measure.Reject, "", "CAP: the SCP rejected an operation: DETAIL; check --cap, and initial_dp in the profile"},
 	{measure.DecodeError, "", "CAP: the SCP's message could not be read: DETAIL; check --cap, and look at it with --pcap"},
 	{measure.ProtocolError, "", "CAP: the SCP did what a switch does not allow: DETAIL; check --cap"},
+	{measure.Unexpected, "unknownSubscriber", "HLR: the SCP asked about someone who is not in the pool: DETAIL; check --subscribers, and the format of the numbers that the SCP uses"},
 	{measure.Unexpected, "released", "service: the SCP did not let the call through: DETAIL; check --subscribers (are they provisioned, with credit?), " +
 		"--service-key and --called, or change expect in the profile"},
 	{measure.Unexpected, "", "service: DETAIL, which is not what the profile expects; check --service-key, or change expect"},

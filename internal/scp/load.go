@@ -84,7 +84,7 @@ func (n *Node) admit(in *network.Indication) bool {
 		n.counts.Shed++
 		n.release(number.Congestion)
 		return false
-	case wait > burst && n.Overload == Gap && n.s.version >= camel.V3:
+	case wait > burst && n.Overload == Gap && n.s.version >= camel.V3 && n.s.purpose == camel.ForCall:
 		n.orderGap()
 	}
 	l.serving, l.freeAt = clock.Time(start), start+1e9/n.Capacity

@@ -16,6 +16,7 @@ import (
 	"github.com/capload/capload/internal/slab"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/tcap"
 )
 
@@ -24,9 +25,10 @@ const MaxDialogues = 8_000_000
 
 // Config is how the SCP behaves.
 type Config struct {
-	Service *Service      // for service keys that name none
+	Service *Service      // for calls whose service key names none
 	Grant   time.Duration // a charging period
-	Credit  time.Duration // a call's total; 0 is unlimited
+	Credit  time.Duration // a call's total, or a PDP context's; 0 is unlimited
+	Volume  camel.Usage   // a grant of packet data, in octets
 
 	Delay    chance.Distribution // added to every answer
 	Capacity float64             // new dialogues per second; 0 is unlimited
@@ -44,7 +46,7 @@ type Config struct {
 
 // Defaults returns a prepaid SCP that answers at once and never fails.
 func Defaults() Config {
-	return Config{Service: Services[0], Grant: 5 * time.Minute, MaxQueue: 30 * time.Second, Seed: 1, IdleTest: 10 * time.Minute}
+	return Config{Service: Services[0], Grant: 5 * time.Minute, Volume: 10_000_000, MaxQueue: 30 * time.Second, Seed: 1, IdleTest: 10 * time.Minute}
 }
 
 // Check finds settings that cannot work.
@@ -58,6 +60,8 @@ func (c *Config) Check() error {
 		return errors.New("the shares of the faults add up to more than 100%")
 	case c.Grant < camel.Tenth || c.Grant > longest || c.Credit > longest || c.Credit != 0 && c.Credit < camel.Tenth:
 		return errors.New("the grant and the credit must be from 100ms to 24h")
+	case c.Volume < 1 || c.Volume > camel.MaxVolume:
+		return errors.New("the volume must be from 1 to 4294967295 octets")
 	case c.IdleTest < camel.Tenth:
 		return errors.New("the silence before an activity test must be at least 100ms")
 	}
@@ -98,13 +102,15 @@ type session struct {
 	lastAnswer      clock.Time
 	wakeAt          clock.Time // the service's timer
 	granted         camel.Tenths
+	partner         uint32  // the call that this dialogue serves; or the gprsSSF's reference
+	cell            [7]byte // of the InitialDP
+	purpose         camel.Purpose
 	service         uint8 // in Services
 	version         camel.Version
 	link            uint8
 	step            uint8 // the service's own
 	tries           uint8
 	terminating     bool
-	initiated       bool
 	tested          bool // an ActivityTest is unanswered
 }
 
@@ -115,6 +121,12 @@ type address struct {
 
 func (a *address) set(b []byte)  { a.n = uint8(copy(a.octets[:], b)) }
 func (a *address) bytes() []byte { return a.octets[:a.n] }
+
+func (a *address) setSubsystem(ssn sccp.SSN) {
+	if sccp.SubsystemOf(a.bytes()) != 0 {
+		sccp.AppendWithSubsystem(a.octets[:0], a.bytes(), ssn)
+	}
+}
 
 // Node is the SCP's logic.
 type Node struct {
@@ -134,6 +146,7 @@ type Node struct {
 	ending    bool
 	more      bool        // components follow the one in hand
 	followUp  func(*Node) // runs after the answer is sent
+	earlier   session     // for followUp: the dialogue that was in hand
 	component tcap.Component
 	envelope  network.Envelope
 }
@@ -169,14 +182,24 @@ func (n *Node) Expire(now clock.Time) {
 			s.wakeAt = 0
 			Services[s.service].handle(n, event{kind: woken})
 		case n.silenceEnds() > now: // it has been heard from since the timer was set
-		case s.tested || s.State != dialogue.Active:
+		case s.tested || s.State != dialogue.Active && !s.resting():
 			n.counts.Expired++
 			n.send(n.writer.Abort(&s.Dialogue, camel.ApplicationTimerExpired))
 		default:
 			s.tested = true
-			n.invoke(camel.ActivityTest, nil)
+			n.testActivity()
 		}
 		n.settle(true)
+	}
+}
+
+func (n *Node) testActivity() {
+	switch s := n.s; {
+	case s.resting():
+		n.reopen()
+		n.invoke(camel.ActivityTestGPRS, nil)
+	case s.purpose <= camel.ForSRF: // the others have no such operation, and just expire
+		n.invoke(camel.ActivityTest, nil)
 	}
 }
 
@@ -208,17 +231,12 @@ func (n *Node) settle(setTimer bool) {
 		n.wheel.Set(n.slot, clock.Earlier(n.silenceEnds(), s.wakeAt))
 	}
 	if next := n.followUp; next != nil {
-		n.followUp = nil
+		n.followUp, n.earlier = nil, *s
 		next(n)
 	}
 }
 
-func (n *Node) context() *camel.Context {
-	if n.s.initiated {
-		return camel.SCFCallContext
-	}
-	return camel.CallContext(n.s.version)
-}
+func (n *Node) context() *camel.Context { return n.s.purpose.Context(n.s.version) }
 
 // send passes a message on for when the queue, any stall and the delay allow.
 // One dialogue's messages never overtake each other.
@@ -241,4 +259,27 @@ func (n *Node) open(link uint8, to *network.Envelope) *session {
 	s.calling.set(to.Calling)
 	n.s, n.slot = s, slot
 	return s
+}
+
+// initiate opens a dialogue towards the switch of the earlier one, for the same
+// service. It reports false if there is no room.
+func (n *Node) initiate(purpose camel.Purpose) bool {
+	if n.sessions.Full() {
+		return false
+	}
+	n.counts.Initiated++
+	e := &n.earlier
+	s := n.open(e.link, &network.Envelope{Label: e.label, Called: e.called.bytes(), Calling: e.calling.bytes()})
+	s.purpose, s.version, s.service, s.partner, s.cell = purpose, camel.V4, e.service, e.Local, e.cell
+	if purpose.IsMAP() {
+		s.called.setSubsystem(camel.HLRSSN)
+		s.calling.setSubsystem(camel.MAPSSN)
+	}
+	return true
+}
+
+// takePartner takes in hand the call that the earlier dialogue served, if it is still there.
+func (n *Node) takePartner() bool {
+	n.slot, n.s = n.sessions.Find(n.earlier.partner)
+	return n.s != nil && n.s.service == n.earlier.service && n.s.purpose == camel.ForCall
 }

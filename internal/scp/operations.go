@@ -37,13 +37,24 @@ type arguments struct {
 	entityReleased    camel.EntityReleasedArg
 	digits            camel.ReceivedInformationArg
 	initiated         camel.InitiateCallAttemptRes
+	assist            camel.AssistRequestInstructionsArg
+	initialDPSMS      camel.InitialDPSMSArg
+	smsReport         camel.EventReportSMSArg
+	initialDPGPRS     camel.InitialDPGPRSArg
+	gprsReport        camel.EventReportGPRSArg
+	usage             camel.ApplyChargingReportGPRSArg
+	gprsReleased      camel.GPRSReleaseArg
+	ussd              camel.USSD
+	located           camel.AnyTimeInterrogationRes
+	modified          camel.AnyTimeModificationRes
 
-	requestReport camel.RequestReportBCSMEventArg
-	applyCharging camel.ApplyChargingArg
-	connect       camel.ConnectArg
-	release       camel.ReleaseCallArg
-	callGap       camel.CallGapArg
-	scratch       [24]byte
+	requestReport      camel.RequestReportBCSMEventArg
+	applyCharging      camel.ApplyChargingArg
+	connect            camel.ConnectArg
+	release            camel.ReleaseCallArg
+	callGap            camel.CallGapArg
+	gprsGrant          camel.ApplyChargingGPRSArg
+	scratch, reference [32]byte
 }
 
 func (a *arguments) of(e event) camel.Value {
@@ -62,6 +73,28 @@ func (a *arguments) of(e event) camel.Value {
 		return &a.digits
 	case event{returned, camel.InitiateCallAttempt}:
 		return &a.initiated
+	case event{invoked, camel.InitialDP}:
+		return &a.initialDP
+	case event{invoked, camel.AssistRequestInstructions}:
+		return &a.assist
+	case event{invoked, camel.InitialDPSMS}:
+		return &a.initialDPSMS
+	case event{invoked, camel.EventReportSMS}:
+		return &a.smsReport
+	case event{invoked, camel.InitialDPGPRS}:
+		return &a.initialDPGPRS
+	case event{invoked, camel.EventReportGPRS}:
+		return &a.gprsReport
+	case event{invoked, camel.ApplyChargingReportGPRS}:
+		return &a.usage
+	case event{invoked, camel.EntityReleasedGPRS}:
+		return &a.gprsReleased
+	case event{returned, camel.AnyTimeInterrogation}:
+		return &a.located
+	case event{returned, camel.AnyTimeModification}:
+		return &a.modified
+	case event{invoked, camel.ProcessUSSDRequest}, event{returned, camel.USSDRequest}:
+		return &a.ussd
 	}
 	return nil
 }
@@ -69,12 +102,6 @@ func (a *arguments) of(e event) camel.Value {
 func (n *Node) invoke(op camel.Op, argument camel.Value) {
 	n.writer.Invoke(&n.s.Dialogue, n.s.version, op, argument)
 }
-
-// encoded is an argument that is the same for every dialogue and version.
-type encoded []byte
-
-func (e *encoded) Append(b []byte, _ camel.Version) []byte { return append(b, *e...) }
-func (e *encoded) Parse([]byte, camel.Version) error       { return ber.ErrType }
 
 // watch is a detection point to arm, named as in an originating call.
 type watch struct {
@@ -165,11 +192,18 @@ func (n *Node) connect(to number.Digits) {
 
 const normalUnspecified = number.NormalUnspecified
 
-// release tears the call down and ends the dialogue.
+// release tears the call down, in the way of its kind, and ends the dialogue.
 func (n *Node) release(cause number.CauseValue) {
-	n.args.release.AllCallSegments = number.AppendCause(n.args.scratch[:0], cause)
-	n.invoke(camel.ReleaseCall, &n.args.release)
-	n.ending = true
+	switch n.ending = true; n.s.purpose {
+	case camel.ForCall, camel.ForSCFCall:
+		n.args.release.AllCallSegments = number.AppendCause(n.args.scratch[:0], cause)
+		n.invoke(camel.ReleaseCall, &n.args.release)
+	case camel.ForSMS:
+		n.invoke(camel.ReleaseSMS, &camel.ReleaseSMSArg{Cause: ber.Some(camel.RPCause(cause))})
+	case camel.ForGPRS:
+		n.writer.UserInformation = nil // with no reference, the GPRS dialogue ends here
+		n.invoke(camel.ReleaseGPRS, &camel.GPRSReleaseArg{Cause: noResources})
+	}
 }
 
 // letGo lets the call continue and ends the dialogue.
@@ -199,6 +233,12 @@ func (n *Node) connectToResource(segment ber.Opt[camel.CallSegmentID]) {
 
 func (n *Node) announce(id int32, segment ber.Opt[camel.CallSegmentID]) {
 	n.invoke(camel.PlayAnnouncement, &camel.PlayAnnouncementArg{InformationToSend: message(id), CallSegmentID: segment})
+}
+
+func (n *Node) promptForDigit(id int32) {
+	prompt := camel.PromptAndCollectArg{InformationToSend: ber.Some(message(id))}
+	*prompt.CollectedInfo.CollectedDigits.Put() = camel.CollectedDigits{MaximumNbOfDigits: 1, FirstDigitTimeOut: ber.Some[int32](2)}
+	n.invoke(camel.PromptAndCollectUserInformation, &prompt)
 }
 
 var anySegment ber.Opt[camel.CallSegmentID]

@@ -6,6 +6,7 @@ import (
 	"github.com/capload/capload/internal/clock"
 	"github.com/capload/capload/internal/dialogue"
 	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/tcap"
 )
@@ -35,6 +36,7 @@ func (n *Node) Receive(now clock.Time, link uint8, in *network.Indication) {
 			n.reply(link, in, n.writer.ProviderAbort(msg.OTID, tcap.UnrecognizedTransactionID))
 		}
 		return
+	case msg.Type == tcap.Abort && overlapped(&msg):
 	case in.Returned.Set || msg.Type == tcap.Abort:
 		n.counts.PeerAborts++
 		s.State = dialogue.Closed
@@ -47,7 +49,7 @@ func (n *Node) Receive(now clock.Time, link uint8, in *network.Indication) {
 		}
 		s.heard, s.tested, s.link = now, false, link
 		if n.serve(&msg); msg.Type == tcap.End {
-			s.State = dialogue.Closed
+			s.ended()
 		}
 	}
 	n.settle(false)
@@ -58,43 +60,69 @@ func (n *Node) reply(link uint8, to *network.Indication, message []byte) {
 	n.output(n.now, link, &n.envelope, message)
 }
 
+// openers is the operation that opens each kind of dialogue that is served.
+var openers = [camel.ForUSSD + 1]ber.Opt[camel.Op]{
+	camel.ForCall: ber.Some(camel.InitialDP), camel.ForAssist: ber.Some(camel.AssistRequestInstructions), camel.ForSRF: ber.Some(camel.AssistRequestInstructions),
+	camel.ForSMS: ber.Some(camel.InitialDPSMS), camel.ForGPRS: ber.Some(camel.InitialDPGPRS), camel.ForUSSD: ber.Some(camel.ProcessUSSDRequest),
+}
+
 func (n *Node) begin(link uint8, in *network.Indication, msg *tcap.Message) {
-	n.counts.Dialogues++
 	context := camel.FindContext(msg.Dialogue.Context)
+	var reference camel.GPRSReference
+	if context != nil && context.Purpose == camel.ForGPRS {
+		if reference = camel.ParseGPRSReference(msg.Dialogue.UserInformation); reference.Destination.Set {
+			n.resumeGPRS(link, in, msg, reference)
+			return
+		}
+	}
 	switch {
-	case context == nil || context != camel.CallContext(context.Version):
+	case context == nil || !openers[context.Purpose].Set:
+		n.counts.Dialogues++
 		n.reply(link, in, n.writer.Refuse(msg))
 		return
 	case n.sessions.Full():
+		n.counts.Dialogues++
 		n.reply(link, in, n.writer.ProviderAbort(msg.OTID, tcap.ResourceLimitation))
 		return
 	}
 	back := in.Reply()
 	s := n.open(link, &back)
-	s.version = context.Version
-	s.Accept(msg)
-	if n.takeInitialDP(msg) && n.admit(in) && !n.injectFault() {
-		s.terminating = n.args.initialDP.EventTypeBCSM.V == camel.TermAttemptAuthorized
-		s.service = n.serviceFor(n.args.initialDP.ServiceKey)
-		if service := Services[s.service]; s.version < service.Since {
-			n.fail(camel.MissingCustomerRecord)
-		} else {
-			service.handle(n, event{invoked, camel.InitialDP})
-		}
+	s.purpose, s.version = context.Purpose, context.Version
+	if s.Accept(msg); s.purpose == camel.ForGPRS {
+		n.startGPRS(reference)
 	}
+	n.trigger(in, msg, event{invoked, openers[s.purpose].V})
 	n.settle(true)
 }
 
-// takeInitialDP decodes the operation that must open a dialogue.
-func (n *Node) takeInitialDP(msg *tcap.Message) bool {
+// trigger starts the service that a new dialogue asks for. An assisting node's
+// is part of a call that has been counted and admitted already.
+func (n *Node) trigger(in *network.Indication, msg *tcap.Message, e event) {
+	s := n.s
+	if e.op != camel.AssistRequestInstructions {
+		n.counts.Dialogues++
+	}
+	if !n.takeOpener(msg, e) || e.op != camel.AssistRequestInstructions && (!n.admit(in) || n.injectFault()) {
+		return
+	}
+	if s.service = n.serviceFor(e.op); s.version < Services[s.service].Since {
+		n.fail(camel.MissingCustomerRecord)
+		return
+	}
+	s.terminating = e.op == camel.InitialDP && n.args.initialDP.EventTypeBCSM.V == camel.TermAttemptAuthorized
+	Services[s.service].handle(n, e)
+}
+
+// takeOpener decodes the operation that must open a dialogue.
+func (n *Node) takeOpener(msg *tcap.Message, e event) bool {
 	c := &n.component
 	_, err := c.Parse(msg.Components)
 	problem, malformed := errors.AsType[tcap.Problem](err)
 	switch {
 	case malformed:
-	case c.Kind != tcap.Invoke || camel.OpOf(c.Code) != camel.InitialDP:
+	case c.Kind != tcap.Invoke || n.s.purpose.Op(c.Code) != e.op:
 		problem = tcap.UnrecognizedOperation
-	case n.args.initialDP.Parse(c.Parameter, n.s.version) != nil:
+	case n.args.of(e).Parse(c.Parameter, n.s.version) != nil:
 		problem = tcap.MistypedParameter
 	default:
 		return true
@@ -111,6 +139,9 @@ func (n *Node) reject(problem tcap.Problem) {
 }
 
 func (n *Node) fail(code camel.ErrorCode) {
+	if n.s.purpose.IsMAP() {
+		code = camel.MAPUnexpectedDataValue
+	}
 	n.writer.Error(n.s.version, n.component.ID.V, code, nil)
 	n.ending = true
 }
@@ -134,13 +165,15 @@ func (n *Node) serve(msg *tcap.Message) {
 // decode fills in the argument of a component, and reports whether it is for
 // the service.
 func (n *Node) decode(c *tcap.Component) (event, bool) {
-	e := event{invoked, camel.OpOf(c.Code)}
+	e := event{invoked, n.s.purpose.Op(c.Code)}
 	switch {
-	case c.Kind == tcap.ReturnError && camel.ErrorCode(c.Code) == camel.ImproperCallerResponse:
+	case c.Kind == tcap.ReturnError && n.s.purpose.ErrorCode(c.Code) == camel.ImproperCallerResponse:
 		return event{kind: noDigits}, true
 	case c.Kind == tcap.ReturnError || c.Kind == tcap.Reject:
 		n.counts.PeerErrors++
-		n.release(normalUnspecified)
+		if n.release(normalUnspecified); n.s.partner != 0 && !n.s.isGPRS() {
+			n.followUp = releasePartner
+		}
 		return e, false
 	case c.Kind != tcap.Invoke && len(c.Parameter) == 0:
 		return event{kind: acknowledged}, true
@@ -149,7 +182,7 @@ func (n *Node) decode(c *tcap.Component) (event, bool) {
 	}
 	argument := n.args.of(e)
 	switch {
-	case argument == nil:
+	case argument == nil || e == event{invoked, openers[n.s.purpose].V}:
 		n.reject(tcap.UnrecognizedOperation)
 	case argument.Parse(c.Parameter, n.s.version) != nil:
 		n.reject(tcap.MistypedParameter)

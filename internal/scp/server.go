@@ -36,7 +36,7 @@ type Server struct {
 func Start(config Config, links link.Config) (s *Server, err error) {
 	s = &Server{wake: clock.NewSignal(), stop: make(chan struct{}), alarmAt: clock.Never, viaSTP: links.Listen == nil}
 	s.framer = network.Framer{Type: sccp.UDT, Class: sccp.InSequence}
-	s.receiver.SSN, s.receiver.Warn = camel.SSN, func(text string) {
+	s.receiver.SSNs, s.receiver.Warn = []sccp.SSN{camel.SSN, camel.MAPSSN}, func(text string) {
 		if links.Log != nil {
 			links.Log(link.Event{At: clock.Now(), Kind: link.Warning, Text: text})
 		}

@@ -1,47 +1,70 @@
 package scp
 
 import (
-	"slices"
-
 	"github.com/capload/capload/internal/wire/camel"
 )
 
 // Service is one piece of service logic, after the flows of TR 29.998.
 type Service struct {
-	Name  string
-	Key   camel.ServiceKey
-	Since camel.Version
-	About string
+	Name   string
+	Key    camel.ServiceKey
+	Opener camel.Op
+	Since  camel.Version
+	About  string
 
 	handle func(*Node, event)
 }
 
-// Services lists them. An InitialDP picks one by its service key.
+// Services lists them. A dialogue picks one by its first operation and its
+// service key; with no match, the first for that operation.
 var Services []*Service
 
 // The handlers refer back to the list, so it cannot be a plain initializer.
 func init() {
 	Services = []*Service{
-		{"prepaid", 100, camel.V2, "arms the usual events and grants time, period by period", prepaid},
-		{"low-balance", 201, camel.V2, "plays a warning, then grants one last period", lowBalance},
-		{"translation", 202, camel.V2, "connects to 99960 and the last seven digits dialled", translation},
-		{"barring", 203, camel.V2, "releases calls to 9999... with cause 21, and lets others through", barring},
-		{"hunting", 204, camel.V2, "tries three numbers in turn on busy or no answer", hunting},
-		{"voice-menu", 205, camel.V2, "prompts for a choice, confirms it and connects", voiceMenu},
-		{"advice-of-charge", 206, camel.V2, "sends tariffs and asks for call information", adviceOfCharge},
-		{"conference", 207, camel.V4, "adds a third party, then takes it aside and drops it", conference},
-		{"assist", 208, camel.V2, "hands the caller to an assisting node first", assist},
-		{"tracking", 209, camel.V4, "follows alerting, keys, movement and service change", tracking},
-		{"overlap", 210, camel.V4, "asks the caller for more digits", overlap},
-		{"call-back", 211, camel.V2, "releases the call, and calls the caller back in a CAP v4 dialogue of its own", callBack},
+		{"prepaid", 100, camel.InitialDP, camel.V2, "arms the usual events and grants time, period by period", prepaid},
+		{"low-balance", 201, camel.InitialDP, camel.V2, "plays a warning, then grants one last period", lowBalance},
+		{"translation", 202, camel.InitialDP, camel.V2, "connects to 99960 and the last seven digits dialled", translation},
+		{"barring", 203, camel.InitialDP, camel.V2, "releases calls to 9999... with cause 21, and lets others through", barring},
+		{"hunting", 204, camel.InitialDP, camel.V2, "tries three numbers in turn on busy or no answer", hunting},
+		{"voice-menu", 205, camel.InitialDP, camel.V2, "prompts for a choice, confirms it and connects", voiceMenu},
+		{"advice-of-charge", 206, camel.InitialDP, camel.V2, "sends tariffs and asks for call information", adviceOfCharge},
+		{"conference", 207, camel.InitialDP, camel.V4, "adds a third party, then takes it aside and drops it", conference},
+		{"assist", assistKey, camel.InitialDP, camel.V2, "has an assisting gsmSSF or gsmSRF prompt the caller, and connects", assist},
+		{"tracking", 209, camel.InitialDP, camel.V4, "follows alerting, keys, movement and service change", tracking},
+		{"overlap", 210, camel.InitialDP, camel.V4, "asks the caller for more digits", overlap},
+		{"call-back", 211, camel.InitialDP, camel.V2, "releases the call, and calls the caller back in a CAP v4 dialogue of its own", callBack},
+		{"home-zone", 212, camel.InitialDP, camel.V2, "lets the call go on if the HLR agrees on where the subscriber is", homeZone},
+		{"self-barring", 213, camel.InitialDP, camel.V2, "has the HLR bar outgoing calls, and lets this one go on", selfBarring},
+		{"sms-charging", 300, camel.InitialDPSMS, camel.V3, "marks the record, and waits for the message's fate", smsCharging},
+		{"sms-routing", 301, camel.InitialDPSMS, camel.V3, "refuses messages to 9999... with cause 21, and translates other numbers", smsRouting},
+		{"data-charging", 400, camel.InitialDPGPRS, camel.V3, "grants time and volume, period by period", dataCharging},
+		{"data-policy", 401, camel.InitialDPGPRS, camel.V3, "picks the access point, gives advice of charge, and lets go after a second", dataPolicy},
+		{"ussd", 0, camel.ProcessUSSDRequest, camel.V2, "*100# gives the balance; anything else, a notice and a menu", selfCare},
 	}
 }
 
-func (n *Node) serviceFor(key camel.ServiceKey) uint8 {
-	for i, s := range Services[1:] {
-		if s.Key == key {
-			return uint8(i + 1)
+const assistKey = 208
+
+func (n *Node) serviceFor(opener camel.Op) uint8 {
+	key := n.args.initialDP.ServiceKey
+	switch opener {
+	case camel.AssistRequestInstructions:
+		opener, key = camel.InitialDP, assistKey
+	case camel.InitialDPSMS:
+		key = n.args.initialDPSMS.ServiceKey
+	case camel.InitialDPGPRS:
+		key = n.args.initialDPGPRS.ServiceKey
+	}
+	usual := -1
+	for i, s := range Services {
+		switch {
+		case s.Opener != opener:
+		case s.Key == key && i > 0: // the built-in profiles' key is left to Config.Service
+			return uint8(i)
+		case usual < 0 || s == n.Service:
+			usual = i
 		}
 	}
-	return uint8(slices.Index(Services, n.Service))
+	return uint8(usual)
 }

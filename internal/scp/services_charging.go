@@ -18,7 +18,7 @@ var prepaidWatches = []watch{
 
 // prepaidRequests is encoded once, for originating and for terminating calls:
 // the reference SCP must cost no more than the generator that it is to test.
-var prepaidRequests = func() (both [2]encoded) {
+var prepaidRequests = func() (both [2]camel.Encoded) {
 	var arg camel.RequestReportBCSMEventArg
 	for i := range both {
 		watchList(&arg, i == 1, prepaidWatches)
@@ -92,10 +92,11 @@ func lowBalance(n *Node, e event) {
 	}
 }
 
+var tariff = camel.ChargeAdvice{E1: ber.Some[int32](10), E2: ber.Some[int32](60), E3: ber.Some[int32](100)}
+
 // adviceOfCharge is setAdviceOfCharge, setCallChargePlan and getCallInfoReq
 // (TR 29.998 6.2.12, 6.2.13, 6.2.6).
 func adviceOfCharge(n *Node, e event) {
-	tariff := camel.ChargeAdvice{E1: ber.Some[int32](10), E2: ber.Some[int32](60), E3: ber.Some[int32](100)}
 	advice := camel.SendChargingInformationArg{PartyToCharge: camel.Sending(camel.Leg1)}
 	switch {
 	case e.is(camel.InitialDP):

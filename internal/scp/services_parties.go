@@ -3,7 +3,6 @@ package scp
 import (
 	"time"
 
-	"github.com/capload/capload/internal/network"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -19,13 +18,14 @@ func (n *Node) callOut(to number.Digits, l camel.Leg, segment camel.CallSegmentI
 	n.resumeLeg(l)
 }
 
-// The steps of a conference.
+// The steps of a conference. The last two are also a GPRS dialogue's.
 const (
 	joining = iota + onLastPeriod + 1
 	joined
 	splitting
 	aside
 	over
+	lettingGo
 )
 
 func conference(n *Node, e event) {
@@ -77,24 +77,16 @@ func callBack(n *Node, e event) {
 	switch {
 	case e.is(camel.InitialDP):
 		n.release(number.NormalClearing)
-		first, caller := *n.s, n.args.initialDP.CallingPartyNumber.Digits()
-		n.followUp = func(n *Node) { n.initiate(&first, caller) }
+		n.followUp = func(n *Node) {
+			if n.initiate(camel.ForSCFCall) {
+				n.callOut(n.args.initialDP.CallingPartyNumber.Digits(), camel.Leg2, camel.InitialSegment, ask)
+				n.settle(true)
+			}
+		}
 	case n.reported(e, camel.OAnswer):
 		n.connectToResource(anySegment)
 		n.announce(greeting, anySegment)
 	case n.asked(e) || e.is(camel.SpecializedResourceReport):
 		n.release(number.NormalClearing)
 	}
-}
-
-// initiate opens a dialogue towards the switch of an earlier one.
-func (n *Node) initiate(earlier *session, to number.Digits) {
-	if n.sessions.Full() {
-		return
-	}
-	n.counts.Initiated++
-	s := n.open(earlier.link, &network.Envelope{Label: earlier.label, Called: earlier.called.bytes(), Calling: earlier.calling.bytes()})
-	s.version, s.service, s.initiated = camel.V4, earlier.service, true
-	n.callOut(to, camel.Leg2, camel.InitialSegment, ask)
-	n.settle(true)
 }

@@ -1,8 +1,6 @@
 package scp
 
 import (
-	"time"
-
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -11,16 +9,9 @@ import (
 // extension returns one of the numbers that the services connect to.
 func extension(last uint64) number.Digits { return number.Decimal(99960_0000000+last%1_0000000, 12) }
 
-func valueOf(d number.Digits) (v uint64) {
-	for i := range d.Len() {
-		v = v%1e17*10 + uint64(d.At(i)%10)
-	}
-	return v
-}
-
 // translation is routeReq with no events (TR 29.998 6.2.1).
 func translation(n *Node, _ event) {
-	n.connect(extension(valueOf(n.dialled())))
+	n.connect(extension(n.dialled().Value()))
 	n.ending = true
 }
 
@@ -70,14 +61,12 @@ func voiceMenu(n *Node, e event) {
 		fallthrough
 	case e.kind == noDigits && n.s.tries < tries:
 		n.s.tries++
-		prompt := camel.PromptAndCollectArg{InformationToSend: ber.Some(message(menu))}
-		*prompt.CollectedInfo.CollectedDigits.Put() = camel.CollectedDigits{MaximumNbOfDigits: 1, FirstDigitTimeOut: ber.Some[int32](2)}
-		n.invoke(camel.PromptAndCollectUserInformation, &prompt)
+		n.promptForDigit(menu)
 	case e.kind == noDigits:
 		n.invoke(camel.DisconnectForwardConnection, nil)
 		n.release(normalUnspecified)
 	case e.is(camel.PromptAndCollectUserInformation):
-		n.s.step = uint8(valueOf(n.args.digits.DigitsResponse.Digits()) % 10)
+		n.s.step = uint8(n.args.digits.DigitsResponse.Digits().Value() % 10)
 		n.announce(confirmation, anySegment)
 	case e.is(camel.SpecializedResourceReport):
 		n.invoke(camel.DisconnectForwardConnection, nil)
@@ -85,20 +74,6 @@ func voiceMenu(n *Node, e event) {
 		n.ending = true
 	case n.reported(e, camel.OAbandon):
 		n.ending = true
-	}
-}
-
-// assist is scenario 2 of TS 29.078 4.1.2.
-func assist(n *Node, e event) {
-	switch {
-	case e.is(camel.InitialDP):
-		n.invoke(camel.EstablishTemporaryConnection, &camel.EstablishTemporaryConnectionArg{
-			AssistingSSPIPRoutingAddress: number.AppendGeneric(nil, extension(9), number.InternationalE164),
-		})
-		n.wakeAfter(time.Second)
-	case e.kind == woken:
-		n.invoke(camel.DisconnectForwardConnection, nil)
-		n.letGo()
 	}
 }
 

@@ -35,19 +35,20 @@ type entry struct {
 // Ids count upwards and wrap, skipping any whose place in the index is taken.
 // A lookup is therefore one masked load, and an id comes round again only
 // after the whole space, however soon its slot is reused: a late reply cannot
-// reach another call.
+// reach another call. A record may have a second id.
 type Table[T any] struct {
 	Pool[T]
 	index []entry // a power of two long, at most half full
 	space IDSpace
 	next  uint32
+	named int // ids in use
 	limit int
 }
 
 // NewTable returns a table of at most limit records, whose ids start from
 // first. It is sized for expected records, to spare it from growing under load.
 func NewTable[T any](space IDSpace, first uint32, expected, limit int) *Table[T] {
-	limit = min(limit, 1<<(space.Bits-1))
+	limit = min(limit, 1<<(space.Bits-2))
 	size := 1 << bits.Len(uint(2*max(1, min(expected, limit))-1))
 	return &Table[T]{index: make([]entry, size), space: space, next: first, limit: limit}
 }
@@ -58,18 +59,37 @@ func (t *Table[T]) Full() bool { return t.Len() >= t.limit }
 // Open adds a record to a table that is not Full. The record is as its last
 // user left it.
 func (t *Table[T]) Open() (id uint32, s Slot, record *T) {
-	if 2*t.Len() >= len(t.index) {
+	s, record = t.Take()
+	return t.Name(s), s, record
+}
+
+// Name gives an open record another id.
+func (t *Table[T]) Name(s Slot) (id uint32) {
+	if t.named++; 2*t.named > len(t.index) {
 		t.grow()
 	}
 	for {
 		id = t.space.Prefix | t.next&uint32(1<<t.space.Bits-1)
 		t.next++
 		if e := t.entry(id); e.slot == 0 {
-			s, record = t.Take()
 			*e = entry{id, s + 1}
-			return id, s, record
+			return id
 		}
 	}
+}
+
+// MakeEven exchanges an id for an even one, which can be told by its upper 31 bits.
+func (t *Table[T]) MakeEven(id uint32) uint32 {
+	for s := t.entry(id).slot - 1; id%2 == 1; id = t.Name(s) {
+		t.Forget(id)
+	}
+	return id
+}
+
+// Forget takes an id away from its record.
+func (t *Table[T]) Forget(id uint32) {
+	t.entry(id).slot = 0
+	t.named--
 }
 
 func (t *Table[T]) entry(id uint32) *entry { return &t.index[id&uint32(len(t.index)-1)] }
@@ -92,9 +112,8 @@ func (t *Table[T]) Find(id uint32) (Slot, *T) {
 	return 0, nil
 }
 
-// Close removes the open record with this id.
+// Close removes the open record whose only id this is.
 func (t *Table[T]) Close(id uint32) {
-	e := t.entry(id)
-	t.Free(e.slot - 1)
-	e.slot = 0
+	t.Free(t.entry(id).slot - 1)
+	t.Forget(id)
 }

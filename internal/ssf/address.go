@@ -64,6 +64,18 @@ func (s *Switches) cell(a *Arrival, moves uint32) cell {
 	return cell{s.PLMN[0], s.PLMN[1], s.PLMN[2], byte(area >> 8), byte(area), byte(id >> 8), byte(id)}
 }
 
+// appendCell is for a message.
+func (s *Switches) appendCell(b []byte, a *Arrival, moves uint32) []byte {
+	id := s.cell(a, moves)
+	return append(b, id[:]...)
+}
+
+// appendRouteingArea appends the one that a switch has (TS 23.003 4.2).
+func (s *Switches) appendRouteingArea(b []byte, a *Arrival) []byte {
+	const locationArea, code = 5, 1
+	return append(s.appendCell(b, a, 0)[:len(b)+locationArea], code)
+}
+
 // Destination is an SCP's point code and encoded SCCP address.
 type Destination struct {
 	PointCode m3ua.PointCode
@@ -135,16 +147,17 @@ func (t *peerTable) follow(current peerID, in *network.Indication) peerID {
 	return current
 }
 
-// selectors is the number of ITU signalling link selectors.
-const selectors = 16
-
-// address fills in the envelope for a message of c. One dialogue keeps one
-// selector, and so one stream.
+// address fills in the envelope for a message of c. One call keeps one of the
+// 16 link selectors, and so one stream.
 func (m *Machine) address(c *Call, to peerID) {
+	const golden = 0x9e3779b97f4a7c15 // spreads any run of call numbers evenly
 	p, row, e := &m.peers.peers[to], &m.cfg.Switches.rows[c.Switch], &m.envelope
 	e.Label, e.Called, e.Calling = m.cfg.Switches.Label, p.address, row.address[:row.addressLen]
-	e.Label.DPC, e.Label.SLS = p.pointCode, uint8(c.Local%selectors)
-	if c.Unsolicited() {
-		e.Calling = m.peers.peers[m.extras.At(c.extra-1).own].address
+	e.Label.DPC, e.Label.SLS = p.pointCode, uint8(c.Number*golden>>60)
+	switch {
+	case m.context.Purpose.IsMAP():
+		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Calling, m.cfg.HLR.SSN)
+	case c.Unsolicited():
+		e.Calling = m.peers.peers[c.own].address
 	}
 }

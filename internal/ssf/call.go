@@ -8,7 +8,6 @@ import (
 	"github.com/capload/capload/internal/slab"
 	"github.com/capload/capload/internal/subscriber"
 	"github.com/capload/capload/internal/wire/camel"
-	"github.com/capload/capload/internal/wire/number"
 )
 
 // Arrival is a call to be made. With the run's seed it determines everything
@@ -23,7 +22,7 @@ type Arrival struct {
 }
 
 // Call is one open dialogue. Millions may be open, so it is small and holds no
-// pointer for the collector to follow; what few calls need is kept in an extra.
+// pointer for the collector to follow; the rest is kept by its entity.
 type Call struct {
 	Arrival
 	dialogue.Dialogue
@@ -33,8 +32,9 @@ type Call struct {
 	Link       Link
 	LinkLosses uint8
 
-	extra     slab.Slot // plus one
+	state     slab.Slot // in the entity's states, plus one
 	peer      peerID
+	own       peerID // our address, if the SCP opened the dialogue
 	flags     flags
 	fault     faultID
 	met       expectations
@@ -60,37 +60,15 @@ const (
 	partyLeft                     // a party has gone, and the SCP may not know yet
 	routed
 	answered
+	onHook // its subscriber is in Machine.onHook
 )
 
 // Unsolicited reports whether the SCP opened the dialogue. Such a call was not
 // offered, so it has no subscriber and is kept in books of its own.
 func (c *Call) Unsolicited() bool { return c.flags&unsolicited != 0 }
 
-// extra is the state that few calls need.
-type extra struct {
-	own          peerID                 // our address, if the SCP opened the dialogue
-	crowd        slab.Slot              // plus one
-	destinations [MaxLegs]number.Digits // where the SCP has sent each leg
-	interactions interactions
-	midCall      midCall
-}
-
-// extra returns the current call's extra, or nil if it has none.
-func (m *Machine) extra() *extra {
-	if m.c.extra == 0 {
-		return nil
-	}
-	return m.extras.At(m.c.extra - 1)
-}
-
-// needExtra returns the current call's extra, making it if need be.
-func (m *Machine) needExtra() *extra {
-	if m.c.extra == 0 {
-		slot, x := m.extras.Take()
-		*x, m.c.extra = extra{}, slot+1
-	}
-	return m.extra()
-}
+// Unsent reports whether an offered call has yet to send its first message.
+func (c *Call) Unsent() bool { return c.messages == 0 && !c.Unsolicited() }
 
 // Purpose says what a draw is for, so that each is independent of the others.
 type Purpose uint64
@@ -107,6 +85,7 @@ const (
 	forHold
 	forHangUp
 	forAnnouncement
+	forDataRate
 	purposes = 32
 )
 

@@ -248,8 +248,7 @@ func (g *gsmSSF) describeAnswer(arg *camel.EventReportBCSMArg, l *leg, event cam
 
 // locate says where the served subscriber is after some moves.
 func (g *gsmSSF) locate(where *camel.LocationInformation, moves uint32) {
-	id := g.scratch[1][:len(cell{})]
-	*(*cell)(id) = g.cfg.Switches.cell(&g.c.Arrival, moves)
+	id := g.cfg.Switches.appendCell(g.scratch[1][:0], &g.c.Arrival, moves)
 	where.AgeOfLocationInformation, where.Cell.Put().CellGlobalID = ber.Some[int32](0), id
 	where.VLRNumber = number.AppendAddress(g.scratch[2][:0], g.cfg.Switches.MSC(g.c.Switch), number.InternationalE164)
 }

@@ -16,6 +16,7 @@ type Expect struct {
 	ReleasedWith ber.Opt[number.CauseValue]
 	Granted      camel.Tenths   // the least that the first grant may be
 	Announcement ber.Opt[int32] // a message id, or AnyAnnouncement
+	Text         string         // part of a USSD text
 }
 
 // AnyAnnouncement is met by any announcement, tone or prompt.
@@ -47,6 +48,7 @@ const (
 	metGrant
 	metAnnouncement
 	metOtherAnnouncement
+	metText
 )
 
 func (m *Machine) unexpected(f fault) {
@@ -55,17 +57,17 @@ func (m *Machine) unexpected(f fault) {
 }
 
 // noteRouted is told of each routing, with the number if it was by Connect.
-func (m *Machine) noteRouted(to number.Party) {
+func (m *Machine) noteRouted(to number.Digits) {
 	e := &m.typ.Expect
 	m.c.flags |= routed
 	switch {
 	case e.Routed.Set && !e.Routed.V:
 		m.unexpected(fault{what: "routed"})
 	case e.ConnectedTo == "" || m.c.met&metConnect != 0:
-	case to == nil:
+	case to.Len() == 0:
 		m.unexpected(fault{what: "continued, not connected to", why: string(e.ConnectedTo)})
-	case !e.ConnectedTo.Matches(to.Digits()):
-		m.unexpected(fault{what: "connected to", digits: to.Digits()})
+	case !e.ConnectedTo.Matches(to):
+		m.unexpected(fault{what: "connected to", digits: to})
 	}
 	m.c.met |= metConnect
 }
@@ -75,7 +77,11 @@ func (m *Machine) noteReleased(cause number.CauseValue) {
 	m.c.met |= metRelease
 	wantsRoute := (e.Routed.V || e.ConnectedTo != "") && m.c.flags&(routed|partyLeft) == 0
 	if wantsRoute || e.ReleasedWith.Set && e.ReleasedWith.V != cause {
-		m.unexpected(fault{what: "released with", why: cause.String()})
+		f := fault{what: "released with", why: cause.String()}
+		if !m.typ.Kind.IsCall() { // the names are ISUP's
+			f = fault{what: "released with cause", code: ber.Some(int32(cause))}
+		}
+		m.unexpected(f)
 	}
 }
 
@@ -108,6 +114,8 @@ func (m *Machine) checkExpectations() {
 		m.unexpected(fault{what: "not released"})
 	case e.Granted > 0 && met&metGrant == 0:
 		m.unexpected(fault{what: "no time granted"})
+	case e.Text != "" && met&metText == 0:
+		m.unexpected(fault{what: "not the expected text"})
 	case !e.Announcement.Set || met&metAnnouncement != 0:
 	case met&metOtherAnnouncement != 0:
 		m.unexpected(fault{what: "a different announcement"})

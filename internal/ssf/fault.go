@@ -18,6 +18,7 @@ type fault struct {
 	op     string // the operation that was at fault, if any
 	what   string
 	digits number.Digits
+	code   ber.Opt[int32]
 	tenths camel.Tenths
 	why    string
 }
@@ -30,6 +31,9 @@ func (f fault) failure() measure.Failure {
 	detail.WriteString(f.what)
 	if f.digits.Len() > 0 {
 		detail.WriteString(" " + number.ISUP.Format(f.digits))
+	}
+	if f.code.Set {
+		fmt.Fprint(&detail, " ", f.code.V)
 	}
 	if f.tenths > 0 {
 		fmt.Fprint(&detail, " ", f.tenths)
@@ -84,6 +88,9 @@ func (m *Machine) fail(f fault) {
 	}
 }
 
+// op is the operation of the component in hand.
+func (m *Machine) op() camel.Op { return m.context.Purpose.Op(m.component.Code) }
+
 // reject refuses the component in hand (GSM 09.78 10.8.2).
 func (m *Machine) reject(problem tcap.Problem, f fault) {
 	m.fail(f)
@@ -94,7 +101,7 @@ func (m *Machine) reject(problem tcap.Problem, f fault) {
 func (m *Machine) parse(argument camel.Value) bool {
 	err := argument.Parse(m.component.Parameter, m.typ.Version)
 	if err != nil {
-		m.reject(tcap.MistypedParameter, fault{cause: measure.DecodeError, op: camel.OpOf(m.component.Code).String(), what: err.Error()})
+		m.reject(tcap.MistypedParameter, fault{cause: measure.DecodeError, op: m.op().String(), what: err.Error()})
 	}
 	return err == nil
 }
@@ -109,14 +116,14 @@ func (m *Machine) refuse(code camel.ErrorCode) {
 	if code == camel.TaskRefused || code == camel.SystemFailure {
 		parameter = &generic
 	}
-	crossed := m.c.flags&partyLeft != 0 && (code == camel.UnexpectedComponentSequence || code == camel.UnknownLegID || code == camel.UnknownCSID)
+	crossed := m.c.flags&partyLeft != 0 && (code == camel.UnexpectedComponentSequence || code == camel.UnknownLegID || code == camel.UnknownCSID || code == camel.UnknownPDPID)
 	if !crossed {
-		m.fail(fault{cause: measure.ProtocolError, op: camel.OpOf(m.component.Code).String(), what: code.String()})
+		m.fail(fault{cause: measure.ProtocolError, op: m.op().String(), what: code.String()})
 	}
 	m.writer.Error(m.typ.Version, m.component.ID.V, code, parameter)
 }
 
 // succeed answers the operation in hand with a result, which may be nil.
 func (m *Machine) succeed(result camel.Value) {
-	m.writer.Result(m.typ.Version, m.component.ID.V, camel.OpOf(m.component.Code), result)
+	m.writer.Result(m.typ.Version, m.component.ID.V, m.op(), result)
 }

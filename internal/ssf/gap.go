@@ -112,7 +112,7 @@ func (t gapTables) put(now clock.Time, at SwitchID, entry gap) {
 
 // admit decides whether a call may go to the SCP, and says which control it passed.
 func (t gapTables) admit(now clock.Time, at SwitchID, scp peerID, typ *Type, p *parties) (camel.CGEncountered, bool) {
-	if t == nil || typ.Version < camel.V3 {
+	if t == nil || typ.Version < camel.V3 || !typ.Kind.IsCall() {
 		return camel.NoCGEncountered, true
 	}
 	calling := p.calling

@@ -2,9 +2,10 @@ package ssf
 
 import (
 	"github.com/capload/capload/internal/clock"
+	"github.com/capload/capload/internal/dialogue"
 	"github.com/capload/capload/internal/slab"
 	"github.com/capload/capload/internal/wire/camel"
-	"github.com/capload/capload/internal/wire/tcap"
+	"github.com/capload/capload/internal/wire/number"
 )
 
 // gsmSSF is call control (GSM 09.78 clause 9, TS 29.078 clause 11).
@@ -20,12 +21,13 @@ type gsmSSF struct {
 	meters   []meter
 	progress bool // the message being received restarts Tssf
 
-	crowds     slab.Pool[crowd]
-	gaps       gapTables
-	gapsUntil  clock.Time
-	initialDPs []initialDP // by call type
-	args       arguments
-	scratch    [4][24]byte // for the strings in an argument being built
+	crowds    slab.Pool[crowd]
+	gaps      gapTables
+	gapsUntil clock.Time
+	extras    states[extra]
+	assistant assistant
+	args      arguments
+	scratch   [4][24]byte // for the strings in an argument being built
 }
 
 // arguments is one of each, reused for every call.
@@ -73,11 +75,35 @@ type crowd struct {
 	meters   [MaxLegs]meter
 }
 
-func (g *gsmSSF) init(m *Machine) {
-	g.Machine, g.initialDPs = m, make([]initialDP, len(m.cfg.Types))
-	for i := range m.cfg.Types {
-		g.initialDPs[i].Template = m.cfg.Types[i].InitialDP
+// extra is the state that few calls need.
+type extra struct {
+	crowd        slab.Slot              // plus one
+	destinations [MaxLegs]number.Digits // where the SCP has sent each leg
+	interactions interactions
+	midCall      midCall
+	assistance   assistance
+}
+
+// extra returns the current call's extra, or nil if it has none.
+func (g *gsmSSF) extra() *extra {
+	if g.c.state == 0 {
+		return nil
 	}
+	return g.extras.pool.At(g.c.state - 1)
+}
+
+// needExtra returns the current call's extra, making it if need be.
+func (g *gsmSSF) needExtra() *extra { return g.extras.of(g.c) }
+
+func (g *gsmSSF) free() {
+	x := g.extra()
+	if x == nil {
+		return
+	}
+	if g.assistant.dismiss(); x.crowd != 0 {
+		g.crowds.Free(x.crowd - 1)
+	}
+	g.extras.free(g.c)
 }
 
 func (g *gsmSSF) load() {
@@ -104,26 +130,22 @@ func (g *gsmSSF) enlarge() {
 	g.load()
 }
 
-func (g *gsmSSF) free() {
-	if x := g.extra(); x != nil {
-		if x.crowd != 0 {
-			g.crowds.Free(x.crowd - 1)
-		}
-		g.extras.Free(g.c.extra - 1)
-	}
-}
-
 func (g *gsmSSF) start() {
 	g.segments[0].id = camel.InitialSegment
 	g.legs[0] = leg{id: camel.Leg1, segment: camel.InitialSegment, phase: legSetup, routedAt: g.now}
 	g.legs[1] = leg{id: camel.Leg2, segment: camel.InitialSegment, phase: legEmpty}
 	g.suspend(&g.legs[1], dpTrigger)
-	d := &g.initialDPs[g.c.Type]
-	d.fill(g.Machine, g.c, &g.parties)
-	g.invoke(camel.InitialDP, d)
 }
 
-func (g *gsmSSF) perform(op camel.Op, _ *tcap.Component) {
+func (g *gsmSSF) opening(w *dialogue.Writer, d *dialogue.Dialogue) {
+	arg := &g.initialDPs[g.c.Type]
+	arg.fillCall(g.Machine, g.c, &g.parties)
+	w.Invoke(d, g.typ.Version, camel.InitialDP, arg)
+}
+
+func (*gsmSSF) returned() bool { return false }
+
+func (g *gsmSSF) perform(op camel.Op) {
 	switch op {
 	case camel.ActivityTest:
 		g.succeed(nil)
@@ -163,10 +185,8 @@ func (g *gsmSSF) perform(op camel.Op, _ *tcap.Component) {
 		g.disconnectForward(g.soleSegment())
 	case camel.DisconnectForwardConnectionWithArgument:
 		g.disconnectForwardWithArgument()
-	case camel.PlayAnnouncement:
-		g.playAnnouncement()
-	case camel.PromptAndCollectUserInformation:
-		g.promptAndCollect()
+	case camel.PlayAnnouncement, camel.PromptAndCollectUserInformation:
+		g.interact(op)
 	case camel.PlayTone:
 		g.playTone()
 	case camel.InitiateCallAttempt:
@@ -178,7 +198,7 @@ func (g *gsmSSF) perform(op camel.Op, _ *tcap.Component) {
 	case camel.DisconnectLeg:
 		g.disconnectLeg()
 	default: // one that only a gsmSSF may send
-		g.unrecognized(op)
+		g.unrecognized()
 		return
 	}
 	g.progress = true
@@ -205,23 +225,23 @@ func (g *gsmSSF) heard(ended bool) {
 	g.c.flags &^= partyLeft
 }
 
-func (g *gsmSSF) idle() bool {
+func (g *gsmSSF) standing() standing {
 	for i := range g.segments {
 		if s := &g.segments[i]; s.id != 0 && s.state != monitoring {
-			return false
+			return ongoing
 		}
 	}
 	for i := range g.legs {
 		if l := &g.legs[i]; l.phase >= legSetup && (l.request|l.notify != 0 || l.information != 0) {
-			return false
+			return ongoing
 		}
 	}
 	for i := range g.meters {
 		if g.meters[i].state >= meterReady {
-			return false
+			return ongoing
 		}
 	}
-	return true
+	return over
 }
 
 func (g *gsmSSF) deadline() clock.Time {
@@ -236,7 +256,7 @@ func (g *gsmSSF) deadline() clock.Time {
 		t = clock.Earlier(t, g.segments[i].tssf)
 	}
 	if x := g.extra(); x != nil {
-		t = min(t, x.interactions.deadline(), g.nextMidCall(&x.midCall))
+		t = min(t, x.interactions.deadline(), g.nextMidCall(&x.midCall), x.assistance.deadline())
 	}
 	return t
 }
@@ -263,9 +283,14 @@ func (g *gsmSSF) expire() {
 			return
 		}
 	}
-	if x := g.extra(); x.interactions.deadline() == t {
-		g.finishInteraction(&x.interactions)
-	} else {
+	switch x := g.extra(); t {
+	case x.interactions.deadline():
+		g.interactionOver(&x.interactions)
+	case x.assistance.deadline():
+		g.assistant.enter()
+		g.assistant.expire()
+		g.assistant.leave()
+	default:
 		g.midCallEvent(&x.midCall)
 	}
 }

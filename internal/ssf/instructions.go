@@ -101,7 +101,7 @@ func (g *gsmSSF) connect() {
 	to := arg.DestinationRoutingAddress[0]
 	g.instructed(l, false)
 	g.interactionInstructed(false)
-	g.noteRouted(to)
+	g.noteRouted(to.Digits())
 	g.setDestination(l, to)
 	if l.requests, l.stop, s.held = 0, dpConnected, false; ownCall {
 		l.phase = legSetup
@@ -185,7 +185,7 @@ func (g *gsmSSF) moreDialled(caller *leg) {
 			return
 		}
 	}
-	g.noteRouted(nil)
+	g.noteRouted(number.Digits{})
 	g.route(called)
 }
 
@@ -212,12 +212,12 @@ func (g *gsmSSF) cancel() {
 	}
 	switch one := &arg.CallSegmentToCancel; {
 	case arg.InvokeID.Set:
-		g.cancelInteraction(arg.InvokeID.V)
+		g.cancelInteraction(&g.needExtra().interactions, arg.InvokeID.V)
 	case one.Set && !one.V.InvokeID.Set:
 		g.refuse(camel.MissingParameter)
 	case one.Set:
 		if g.namedSegment(one.V.CallSegmentID) != nil {
-			g.cancelInteraction(one.V.InvokeID.V)
+			g.cancelInteraction(&g.needExtra().interactions, one.V.InvokeID.V)
 		}
 	default: // all requests (GSM 09.78 9.9.4)
 		for i := range g.legs {

@@ -65,64 +65,73 @@ func (q *interactions) find(id int32) int {
 
 // interactionInstructed records how long the SCP took to react to the last
 // announcement or prompt.
-func (m *Machine) interactionInstructed(timedOut bool) {
-	if x := m.extra(); x != nil {
-		m.answered(measure.UserInteraction, &x.interactions.askedAt, timedOut)
+func (g *gsmSSF) interactionInstructed(timedOut bool) {
+	if x := g.extra(); x != nil {
+		g.answered(measure.UserInteraction, &x.interactions.askedAt, timedOut)
 	}
 }
 
-func (g *gsmSSF) playAnnouncement() {
-	arg := &g.args.announcement
-	if g.parse(arg) {
-		g.enqueue(arg.CallSegmentID, ber.Some(arg.InformationToSend), interaction{
-			notifyStarted: arg.NotifyStarted.V, notifyComplete: arg.NotifyComplete.Or(true),
-			disconnect: !arg.DisconnectFromIPForbidden.Or(true),
-		})
-	}
+// order is an interaction as the SCP asked for it.
+type order struct {
+	interaction
+	at   ber.Opt[camel.CallSegmentID]
+	info ber.Opt[camel.InformationToSend]
 }
 
-func (g *gsmSSF) promptAndCollect() {
+// readOrder decodes PlayAnnouncement or PromptAndCollectUserInformation, or refuses it.
+func (g *gsmSSF) readOrder(op camel.Op) (o order, ok bool) {
+	if arg := &g.args.announcement; op == camel.PlayAnnouncement {
+		ok = g.parse(arg)
+		o.notifyStarted, o.notifyComplete, o.disconnect = arg.NotifyStarted.V, arg.NotifyComplete.Or(true), !arg.DisconnectFromIPForbidden.Or(true)
+		o.at, o.info = arg.CallSegmentID, ber.Some(arg.InformationToSend)
+		return o, ok
+	}
 	arg := &g.args.prompt
 	if !g.parse(arg) {
-		return
+		return o, false
 	}
 	asked := &arg.CollectedInfo.CollectedDigits.V
 	rule := promptRule(asked)
 	if rule.min < 1 || rule.max < rule.min || rule.max > number.MaxDigits {
 		g.refuse(camel.ParameterOutOfRange)
-		return
+		return o, false
 	}
-	item := interaction{prompt: true, notifyStarted: arg.NotifyStarted.V, disconnect: !arg.DisconnectFromIPForbidden.Or(true)}
-	item.keyed, item.length, item.improper = rule.collect(g.nextKeys(rule))
-	if item.improper && asked.ErrorTreatment.V != camel.StdErrorAndInfo { // a second try, which goes the same way
-		item.length *= 2
+	o.prompt, o.notifyStarted, o.disconnect = true, arg.NotifyStarted.V, !arg.DisconnectFromIPForbidden.Or(true)
+	o.at, o.info = arg.CallSegmentID, arg.InformationToSend
+	o.keyed, o.length, o.improper = rule.collect(g.nextKeys(rule))
+	if o.improper && asked.ErrorTreatment.V != camel.StdErrorAndInfo { // a second try, which goes the same way
+		o.length *= 2
 	}
-	g.enqueue(arg.CallSegmentID, arg.InformationToSend, item)
+	return o, true
 }
 
-func (g *gsmSSF) enqueue(id ber.Opt[camel.CallSegmentID], info ber.Opt[camel.InformationToSend], item interaction) {
-	s := g.namedSegment(id)
-	if s == nil {
-		return
+// interact takes an order for the switch's own gsmSRF.
+func (g *gsmSSF) interact(op camel.Op) {
+	if o, ok := g.readOrder(op); ok {
+		if s := g.namedSegment(o.at); s != nil {
+			o.segment = s.id
+			g.enqueue(&g.needExtra().interactions, s.state == interacting, &o)
+		}
 	}
-	q := &g.needExtra().interactions
-	item.invoke, item.segment = g.component.ID.V, s.id
-	switch {
-	case s.state != interacting:
+}
+
+func (g *gsmSSF) enqueue(q *interactions, connected bool, o *order) {
+	switch o.invoke = g.component.ID.V; {
+	case !connected:
 		g.refuse(camel.UnexpectedComponentSequence)
-	case q.find(int32(item.invoke)) >= 0:
+	case q.find(int32(o.invoke)) >= 0:
 		g.reject(tcap.DuplicateInvokeID, fault{cause: measure.ProtocolError, what: "duplicate invoke id"})
 	case q.n == MaxInteractions:
 		g.refuse(camel.TaskRefused)
 	default:
-		if info.Set {
-			g.noteAnnounced(&info.V)
-			item.length += g.playingTime(&info.V, item.prompt && !item.improper)
+		if o.info.Set {
+			g.noteAnnounced(&o.info.V)
+			o.length += g.playingTime(&o.info.V, o.prompt && !o.improper)
 		}
-		g.interactionInstructed(false)
-		q.queue[q.n] = item
+		g.answered(measure.UserInteraction, &q.askedAt, false)
+		q.queue[q.n] = o.interaction
 		q.n++
-		g.playNext(q, s.id)
+		g.playNext(q, o.segment)
 	}
 }
 
@@ -166,7 +175,8 @@ func (g *gsmSSF) reportResource(linked tcap.InvokeID, report camel.SpecializedRe
 	g.writer.InvokeLinked(&g.c.Dialogue, g.typ.Version, linked, camel.SpecializedResourceReport, &g.args.resourceReport)
 }
 
-func (g *gsmSSF) finishInteraction(q *interactions) {
+// finishInteraction reports the one that has ended.
+func (g *gsmSSF) finishInteraction(q *interactions) interaction {
 	t := q.deadline()
 	item := q.remove(slices.IndexFunc(q.all(), func(item interaction) bool { return item.ends == t }))
 	switch {
@@ -178,19 +188,29 @@ func (g *gsmSSF) finishInteraction(q *interactions) {
 	case item.notifyComplete:
 		g.reportResource(item.invoke, camel.SpecializedResourceReportArg{Complete: true, AllAnnouncementsComplete: true})
 	}
-	s := g.findSegment(item.segment)
-	if item.disconnect {
-		g.disconnectResource(s)
-	}
-	if !g.playNext(q, item.segment) && (item.prompt || item.notifyComplete) && s.state != monitoring {
+	return item
+}
+
+// goOnAfter plays what follows an interaction or, with nothing to follow, starts
+// to time the SCP's reaction.
+func (g *gsmSSF) goOnAfter(q *interactions, item *interaction, suspended bool) {
+	if !g.playNext(q, item.segment) && (item.prompt || item.notifyComplete) && suspended {
 		q.askedAt = g.due()
 	}
 }
 
+func (g *gsmSSF) interactionOver(q *interactions) {
+	item := g.finishInteraction(q)
+	s := g.findSegment(item.segment)
+	if item.disconnect {
+		g.disconnectResource(s)
+	}
+	g.goOnAfter(q, &item, s.state != monitoring)
+}
+
 // cancelInteraction is Cancel for one operation (GSM 09.78 9.9.3). Failing is
 // nobody's fault: the announcement may just have ended.
-func (g *gsmSSF) cancelInteraction(id int32) {
-	q := &g.needExtra().interactions
+func (g *gsmSSF) cancelInteraction(q *interactions, id int32) {
 	i := q.find(id)
 	if i < 0 {
 		g.args.cancelFailed = camel.CancelFailedParameter{Problem: camel.UnknownOperation, Operation: int32(tcap.InvokeID(id))}

@@ -157,6 +157,9 @@ func (g *gsmSSF) act(l *leg) {
 func (g *gsmSSF) answer(l *leg) {
 	g.c.flags |= answered
 	g.c.outcome = measure.Answered
+	if g.typ.Kind == Terminating {
+		g.leaveHook()
+	}
 	l.phase, l.answeredAt = legActive, g.now
 	l.disarm(beforeAnswer &^ dpAnswer.bit())
 	if caller := g.caller(l.segment); caller != nil && caller.phase == legSetup {

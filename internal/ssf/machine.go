@@ -11,7 +11,8 @@
 //	HangUp ──┘
 //
 // The Machine is the dialogue layer: transactions, timers, aborts and faults.
-// An entity, such as gsmSSF, is the CAP behaviour on top of it.
+// An entity is the behaviour on top of it: gsmSSF, its assistant, smsSSF,
+// gprsSSF, hlr or handset. Each of their relationships with the SCP is a Call.
 package ssf
 
 import (
@@ -30,7 +31,7 @@ import (
 
 // Config is what the machines of a run share. None of them changes it.
 type Config struct {
-	Types       []Type
+	Types       []Type // the mix, and then those from UnsolicitedTypes
 	Switches    *Switches
 	Subscribers *subscriber.Pool
 	Dice        chance.Dice
@@ -39,6 +40,8 @@ type Config struct {
 	TssfUI   time.Duration // during user interaction or a temporary connection
 	Tccd     time.Duration // waiting for the next ApplyCharging
 	BasicEnd bool          // end dialogues with TC-END, where pre-arranged end would do
+
+	HLR HLR
 
 	Wall          func(clock.Time) time.Time // for the timestamps in messages
 	ReferenceSalt uint32                     // keeps call references apart from those of other runs
@@ -55,6 +58,8 @@ type Host interface {
 	Reply(l Link, e *network.Envelope, message []byte)
 	// LinkLost reports whether c's link has gone down since c last sent on it.
 	LinkLost(c *Call) bool
+	// Engaged reports whether a subscriber is known to have an open Call.
+	Engaged(subscriber.Index) bool
 
 	// Opened announces a call, before its first message.
 	Opened(c *Call)
@@ -69,24 +74,6 @@ type Host interface {
 	Finished(c *Call, o measure.Outcome, f measure.Failure)
 }
 
-// entity is the behaviour of one kind of node, acting on the machine's current call.
-type entity interface {
-	// start sends the operation that opens the dialogue.
-	start()
-	// perform executes the SCP's operation.
-	perform(op camel.Op, c *tcap.Component)
-	// heard is called after the last component of a message.
-	heard(ended bool)
-	// deadline is when expire should next be called.
-	deadline() clock.Time
-	// expire handles one timer that has come.
-	expire()
-	// hangUp ends the call as its users would, if it is in a state to.
-	hangUp()
-	// idle reports whether the relationship with the SCP is over.
-	idle() bool
-}
-
 // Machine runs one worker's calls.
 type Machine struct {
 	// Refusing turns away dialogues that the SCP opens, when the run is ending.
@@ -94,27 +81,37 @@ type Machine struct {
 
 	cfg    *Config
 	host   Host
+	home   SwitchID
 	calls  *slab.Table[Call]
 	wheel  *clock.Wheel
-	extras slab.Pool[extra]
 	faults faultTable
 	peers  peerTable
 	writer dialogue.Writer
 
-	gsm gsmSSF
+	gsm        gsmSSF
+	sms        smsSSF
+	gprs       gprsSSF
+	hlr        hlr
+	handset    handset
+	entities   [kinds]entity
+	initialDPs []initialDP      // by call type
+	onHook     *subscriber.Busy // engaged, but not in a call
 
 	// The call in hand.
-	now    clock.Time // when its event was due
-	actual clock.Time // the real time, which is later if the worker is behind
-	slot   slab.Slot
-	c      *Call
-	typ    *Type
-	entity entity
+	now     clock.Time // when its event was due
+	actual  clock.Time // the real time, which is later if the worker is behind
+	slot    slab.Slot
+	c       *Call
+	typ     *Type
+	entity  entity
+	context *camel.Context
 
-	component tcap.Component
-	envelope  network.Envelope
-	parties   parties
-	stamp     stamp
+	component       tcap.Component
+	envelope        network.Envelope
+	parties         parties
+	stamp           stamp
+	userInformation []byte // of the message being received
+	ownAddress      [network.MaxAddressLen]byte
 }
 
 // Sizing bounds a Machine and gives it its transaction ids.
@@ -123,17 +120,25 @@ type Sizing struct {
 	FirstID  uint32
 	Expected int // open dialogues
 	Limit    int
+	Home     SwitchID // one of its own, whose address its HLR answers from
 }
 
 // New returns a machine with no calls.
 func New(cfg *Config, host Host, size Sizing, now clock.Time) *Machine {
 	m := &Machine{
-		cfg: cfg, host: host,
+		cfg: cfg, host: host, home: size.Home,
 		calls: slab.NewTable[Call](size.IDs, size.FirstID, size.Expected, size.Limit),
 		wheel: clock.NewWheel(now),
 		peers: newPeerTable(cfg.Types),
 	}
-	m.gsm.init(m)
+	m.gsm.Machine, m.gsm.assistant.gsmSSF, m.sms.Machine, m.gprs.Machine, m.hlr.Machine, m.handset.Machine = m, &m.gsm, m, m, m, m
+	m.entities = [kinds]entity{
+		Originating: &m.gsm, Terminating: &m.gsm, Forwarded: &m.gsm, SMS: &m.sms, TerminatingSMS: &m.sms,
+		GPRS: &m.gprs, Attach: &m.gprs, USSD: &m.handset, query: &m.hlr,
+	}
+	for i := range cfg.Types {
+		m.initialDPs = append(m.initialDPs, initialDP{Template: cfg.Types[i].InitialDP})
+	}
 	return m
 }
 
@@ -170,7 +175,11 @@ func (m *Machine) Offer(now clock.Time, a *Arrival) Admission {
 	m.now, m.actual = a.Due, now
 	m.load(m.slot, c)
 	m.host.Opened(c)
+	if typ.Kind != Originating {
+		m.putOnHook()
+	}
 	m.entity.start()
+	m.entity.opening(&m.writer, &c.Dialogue)
 	m.settle()
 	return Started
 }
@@ -234,8 +243,8 @@ func (m *Machine) loadNext(now clock.Time, cursor *slab.Slot) bool {
 
 func (m *Machine) load(slot slab.Slot, c *Call) {
 	m.slot, m.c, m.typ = slot, c, &m.cfg.Types[c.Type]
-	m.entity = &m.gsm
-	m.gsm.load()
+	m.entity, m.context = m.entities[m.typ.Kind], m.typ.context
+	m.entity.load()
 }
 
 // settle sends what the current event led to, and goes on to whatever else is due.
@@ -263,67 +272,79 @@ func (m *Machine) run() {
 	}
 }
 
-// flush sends the collected components, ends the dialogue if the relationship
-// is over, and reports whether the call is still open.
+// flush is transmit, and reports whether the call is still open.
 func (m *Machine) flush() (open bool) {
-	c := m.c
-	switch {
-	case c.State == dialogue.Closed:
-	case m.entity.idle():
-		m.end()
-	case m.writer.Pending() > 0 || c.State == dialogue.Received:
-		m.send(m.writer.Send(&c.Dialogue, m.context().OID))
-	}
-	if c.State == dialogue.Closed {
+	if m.transmit(); m.c.State == dialogue.Closed {
 		m.finish()
+		return false
 	}
-	return c.State != dialogue.Closed
+	return true
+}
+
+// transmit sends the collected components, and ends the dialogue if it has served its purpose.
+func (m *Machine) transmit() {
+	c := m.c
+	if c.State == dialogue.Closed {
+		return
+	}
+	switch standing := m.entity.standing(); {
+	case standing >= over:
+		m.end(standing == ended)
+	case standing == resting:
+		if m.send(m.writer.End(&c.Dialogue, m.context.OID)) {
+			c.State = dialogue.Idle
+		}
+	case m.writer.Pending() > 0 || c.State == dialogue.Received && !m.context.Purpose.IsMAP(): // MAP accepts with its answer
+		m.send(m.writer.Send(&c.Dialogue, m.context.OID))
+	}
 }
 
 // end closes a dialogue whose relationship is over (GSM 09.78 10.1, 10.2).
-func (m *Machine) end() {
+func (m *Machine) end(basic bool) {
 	c := m.c
-	unannounced := c.flags&partyLeft != 0 && m.writer.Pending() == 0
+	unannounced := !basic && c.flags&partyLeft != 0 && m.writer.Pending() == 0
 	switch {
 	case unannounced && m.typ.Version == camel.V2:
 		m.abort(camel.NoReasonGiven)
-	case unannounced || m.cfg.BasicEnd || c.fault != 0 || c.State == dialogue.Received:
-		m.send(m.writer.End(&c.Dialogue, m.context().OID))
+	case basic || unannounced || m.cfg.BasicEnd || c.fault != 0 || c.State == dialogue.Received:
+		m.send(m.writer.End(&c.Dialogue, m.context.OID))
 	case m.writer.Pending() > 0: // pre-arranged: the SCP may still send its End
-		m.send(m.writer.Send(&c.Dialogue, m.context().OID))
+		m.send(m.writer.Send(&c.Dialogue, m.context.OID))
 	}
 	c.State = dialogue.Closed
 }
 
-func (m *Machine) abort(reason camel.AbortReason) { m.send(m.writer.Abort(&m.c.Dialogue, reason)) }
-
-func (m *Machine) context() *camel.Context {
-	if m.c.Unsolicited() {
-		return camel.SCFCallContext
+func (m *Machine) abort(reason camel.AbortReason) {
+	if m.context.Purpose.IsMAP() {
+		reason = camel.MAPUserReason
 	}
-	return m.typ.context
+	m.send(m.writer.Abort(&m.c.Dialogue, reason))
 }
 
-func (m *Machine) send(message []byte) {
+// send reports false if no link would take the message, which closes the dialogue.
+func (m *Machine) send(message []byte) bool {
 	if message == nil {
-		return
+		return true
 	}
 	m.address(m.c, m.c.peer)
-	if refusal := m.host.Send(m.c, &m.envelope, message); refusal != "" {
+	refusal := m.host.Send(m.c, &m.envelope, message)
+	if refusal != "" {
 		m.fail(fault{cause: measure.LinkDown, what: refusal})
 		m.c.State = dialogue.Closed
 	}
 	m.c.messages = min(m.c.messages+1, manyMessages)
+	return refusal == ""
 }
 
 func (m *Machine) finish() {
 	c := m.c
 	m.writer.Discard()
+	m.leaveHook()
 	if c.fault == 0 && c.flags&closing == 0 {
 		m.checkExpectations()
 	}
+	m.entity.free()
 	m.host.Finished(c, c.outcome, m.faults.failure(c.fault))
-	m.gsm.free()
 	m.wheel.Set(m.slot, clock.Never)
 	m.calls.Close(c.Local)
 }

@@ -16,18 +16,6 @@ import (
 // that the answer fits SCCP whatever the last of them adds.
 const maxAnswer = 2048
 
-// Transaction returns our transaction id in a message, if it has one. It says
-// which Machine the message is for.
-func Transaction(in *network.Indication) (id uint32, ok bool) {
-	tid := tcap.Destination(in.Data)
-	if in.Returned.Set {
-		var ours tcap.Message
-		_ = ours.Parse(in.Data) // it may have been cut short, after the ids
-		tid = ours.OTID
-	}
-	return tid.Value, tid.Len == 4
-}
-
 // Receive handles a message that was read from a link at the given time.
 func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication) {
 	m.now, m.actual = at, now
@@ -42,49 +30,38 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 		m.receiveUnknown(from, in, &msg, err)
 		return
 	}
-	m.load(slot, c)
+	switch m.load(slot, c); {
+	case tid.Value == c.Local && c.State != dialogue.Idle:
+		m.handle(in, &msg, err)
+	case tid.Value != c.Local && m.typ.Kind.IsCall():
+		m.gsm.assistant.enter()
+		m.handle(in, &msg, err)
+		m.gsm.assistant.leave()
+	default: // for an earlier TCAP dialogue of a GPRS dialogue
+		m.receiveUnknown(from, in, &msg, err)
+		return
+	}
+	m.settle()
+}
+
+// handle takes a message of the dialogue in hand.
+func (m *Machine) handle(in *network.Indication, msg *tcap.Message, err error) {
+	c := m.c
 	m.host.Heard(c)
-	switch {
+	switch m.userInformation = msg.Dialogue.UserInformation; {
 	case in.Returned.Set:
 		m.fail(fault{cause: measure.SCCPReturn, what: in.Returned.V.String()})
 		m.abort(camel.AbnormalProcessing)
 	case err != nil:
 		m.fail(fault{cause: measure.DecodeError, op: "TCAP", what: err.Error()})
-		m.abortTransaction(&msg, err)
+		m.abortTransaction(msg, err)
 	case msg.Type == tcap.Abort:
-		m.aborted(&msg)
-	case c.State == dialogue.Sent && !m.establish(in, &msg):
+		m.aborted(msg)
+	case c.State == dialogue.Sent && !m.establish(in, msg):
 	default:
-		m.receiveComponents(&msg)
+		m.receiveComponents(msg)
 	}
 	c.messages = min(c.messages+1, manyMessages)
-	m.settle()
-}
-
-// receiveUnknown handles a message for no open transaction (Q.774 table 7).
-func (m *Machine) receiveUnknown(from Link, in *network.Indication, msg *tcap.Message, err error) {
-	var answer []byte
-	switch {
-	case in.Returned.Set:
-	case err == nil && msg.Type == tcap.End: // after our pre-arranged end
-		return
-	case msg.OTID.Len == 0 || msg.Type == tcap.End || msg.Type == tcap.Abort:
-	case err != nil:
-		answer = m.writer.ProviderAbort(msg.OTID, abortCause(err))
-	case msg.Type == tcap.Continue:
-		answer = m.writer.ProviderAbort(msg.OTID, tcap.UnrecognizedTransactionID)
-	case !bytes.Equal(msg.Dialogue.Context, camel.SCFCallContext.OID):
-		answer = m.writer.Refuse(msg)
-	case m.accept(from, in, msg):
-		return
-	default:
-		answer = m.writer.ProviderAbort(msg.OTID, tcap.ResourceLimitation)
-	}
-	m.host.Stray()
-	if answer != nil {
-		m.envelope = in.Reply()
-		m.host.Reply(from, &m.envelope, answer)
-	}
 }
 
 func abortCause(err error) tcap.PAbortCause {
@@ -92,25 +69,6 @@ func abortCause(err error) tcap.PAbortCause {
 		return tcap.UnrecognizedMessageType
 	}
 	return tcap.BadlyFormattedTransactionPortion
-}
-
-// accept takes a dialogue that the SCP opens, and reports false if there is no room.
-func (m *Machine) accept(from Link, in *network.Indication, begin *tcap.Message) bool {
-	peer, peerKnown := m.peers.intern(in.Label.OPC, in.Calling)
-	own, ownKnown := m.peers.intern(in.Label.DPC, in.Called)
-	if m.calls.Full() || !peerKnown || !ownKnown || m.Refusing {
-		return false
-	}
-	c := m.open(&Arrival{Due: m.now, Number: uint64(begin.OTID.Value), Type: TypeID(len(m.cfg.Types) - 1)})
-	c.flags, c.peer, c.Link = unsolicited, peer, from
-	c.Accept(begin)
-	m.load(m.slot, c)
-	m.needExtra().own = own
-	m.host.Opened(c)
-	m.host.Heard(c)
-	m.receiveComponents(begin)
-	m.settle()
-	return true
 }
 
 // abortTransaction closes a dialogue whose transaction portion was bad.
@@ -154,7 +112,7 @@ func (m *Machine) establish(in *network.Indication, msg *tcap.Message) bool {
 	switch {
 	case d.Refused:
 		m.fail(fault{cause: measure.UserAbort, what: d.Refusal()})
-	case d.Kind != tcap.NoDialogue && !bytes.Equal(d.Context, m.context().OID):
+	case d.Kind != tcap.NoDialogue && !bytes.Equal(d.Context, m.context.OID):
 		m.fail(fault{cause: measure.ProtocolError, what: "answered in another application context"})
 	default:
 		return true
@@ -180,11 +138,12 @@ func (m *Machine) receiveComponents(msg *tcap.Message) {
 		case err == nil && comp.Kind == tcap.Invoke:
 			m.perform()
 		case err == nil && comp.Kind == tcap.ReturnError:
-			m.fail(fault{cause: measure.ReturnError, what: camel.ErrorCode(comp.Code).String()})
+			m.fail(fault{cause: measure.ReturnError, what: m.context.Purpose.ErrorName(comp.Code)})
 			m.abandon(msg) // the SCP should have sent it in an End (GSM 09.78 10.2.1)
 		case comp.Kind == tcap.Reject: // even a bad Reject is never rejected
 			m.fail(fault{cause: measure.Reject, what: comp.Problem.String()})
 			m.abandon(msg)
+		case err == nil && m.entity.returned():
 		case err == nil:
 			m.reject(tcap.ReturnResultUnexpected, fault{cause: measure.ProtocolError, what: "a result that nothing asked for"})
 		default:
@@ -200,20 +159,20 @@ func (m *Machine) receiveComponents(msg *tcap.Message) {
 			return
 		}
 	}
-	m.entity.heard(msg.Type == tcap.End)
 	if msg.Type == tcap.End {
 		c.State = dialogue.Closed
 	}
+	m.entity.heard(msg.Type == tcap.End)
 }
 
 func (m *Machine) perform() {
-	if op := camel.OpOf(m.component.Code); op.In(m.typ.Version) {
-		m.entity.perform(op, &m.component)
+	if op := m.op(); op.In(m.typ.Version) {
+		m.entity.perform(op)
 	} else {
-		m.unrecognized(op)
+		m.unrecognized()
 	}
 }
 
-func (m *Machine) unrecognized(op camel.Op) {
-	m.reject(tcap.UnrecognizedOperation, fault{cause: measure.ProtocolError, what: "unrecognized operation", why: op.String()})
+func (m *Machine) unrecognized() {
+	m.reject(tcap.UnrecognizedOperation, fault{cause: measure.ProtocolError, what: "unrecognized operation", why: m.context.Purpose.OpName(m.component.Code)})
 }

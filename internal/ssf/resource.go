@@ -19,28 +19,34 @@ func (g *gsmSSF) connectToResource() {
 
 // establishTemporaryConnection connects a segment to an assisting node (GSM 09.78 9.15).
 func (g *gsmSSF) establishTemporaryConnection() {
-	if arg := &g.args.temporary; g.parse(arg) {
-		g.connectResource(arg.CallSegmentID, assisted)
+	arg := &g.args.temporary
+	if !g.parse(arg) {
+		return
+	}
+	if x := g.extra(); x != nil && x.assistance.segment != 0 && !x.assistance.hungUp { // one at a time
+		g.refuse(camel.TaskRefused)
+	} else if s := g.connectResource(arg.CallSegmentID, assisted); s != nil && g.typ.Assist != NoAssist {
+		g.assistant.summon(s.id, arg)
 	}
 }
 
-// connectResource reports whether it could. CAP v4 also allows it while a call
+// connectResource returns nil if it could not. CAP v4 also allows it while a call
 // is being monitored.
-func (g *gsmSSF) connectResource(id ber.Opt[camel.CallSegmentID], state segmentState) bool {
+func (g *gsmSSF) connectResource(id ber.Opt[camel.CallSegmentID], state segmentState) *segment {
 	s := g.namedSegment(id)
 	if s == nil {
-		return false
+		return nil
 	}
 	midCall := s.state == monitoring
 	if s.onResource() || midCall && g.typ.Version < camel.V4 || g.partiesIn(s.id) == 0 {
 		g.refuse(camel.UnexpectedComponentSequence)
-		return false
+		return nil
 	}
 	g.segmentInstructed(s, false)
 	s.midCall = midCall
 	g.enter(s, state)
 	g.startMeters()
-	return true
+	return s
 }
 
 func (g *gsmSSF) disconnectForwardWithArgument() {
@@ -77,6 +83,7 @@ func (g *gsmSSF) leaveResource(s *segment) {
 	}
 	if x := g.extra(); x != nil {
 		x.interactions.dropSegment(s.id)
+		x.assistance.disconnect(s.id, g.now)
 	}
 	for i := range g.meters {
 		if mt := &g.meters[i]; mt.state >= meterRunning && mt.resource == s.id {

@@ -150,7 +150,7 @@ func (g *gsmSSF) proceed(l *leg) {
 	switch l.stop = dpNone; {
 	case at == dpTrigger || at == dpDialled:
 		if g.caller(l.segment) != nil {
-			g.noteRouted(nil)
+			g.noteRouted(number.Digits{})
 			g.route(l)
 		}
 	case at == dpCreated || at == dpConnected:
@@ -230,5 +230,5 @@ func (g *gsmSSF) endedWhileWaiting(s *segment) {
 		g.segmentInstructed(s, false)
 		return
 	}
-	g.fail(fault{cause: measure.ProtocolError, what: "dialogue ended with the call still waiting for instructions"})
+	g.endedTooSoon()
 }

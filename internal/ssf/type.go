@@ -1,7 +1,6 @@
 package ssf
 
 import (
-	"slices"
 	"time"
 
 	"github.com/capload/capload/internal/chance"
@@ -10,6 +9,7 @@ import (
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/ussd"
 )
 
 // Kind is the case that a call type covers.
@@ -20,17 +20,55 @@ const (
 	Originating Kind = iota
 	Terminating
 	Forwarded
+	SMS
+	TerminatingSMS
+	GPRS   // a PDP context
+	Attach // a GPRS session, with one PDP context
+	USSD
+	query // of the HLR
+	kinds
 )
 
-var kindNames = [...]string{"originating", "terminating", "forwarded"}
+var kindTraits = [kinds]struct {
+	name    string
+	purpose camel.Purpose
+	since   camel.Version
+	opening measure.Operation
+}{
+	Originating:    {"originating", camel.ForCall, camel.V2, measure.InitialDP},
+	Terminating:    {"terminating", camel.ForCall, camel.V2, measure.InitialDP},
+	Forwarded:      {"forwarded", camel.ForCall, camel.V2, measure.InitialDP},
+	SMS:            {"sms", camel.ForSMS, camel.V3, measure.InitialDPSMS},
+	TerminatingSMS: {"sms-terminating", camel.ForSMS, camel.V4, measure.InitialDPSMS},
+	GPRS:           {"gprs", camel.ForGPRS, camel.V3, measure.InitialDPGPRS},
+	Attach:         {"gprs-attach", camel.ForGPRS, camel.V3, measure.InitialDPGPRS},
+	USSD:           {"ussd", camel.ForUSSD, camel.V2, measure.USSD},
+}
 
-func (k Kind) String() string { return kindNames[k] }
+func (k Kind) String() string { return kindTraits[k].name }
 
 // KindNamed is the inverse of String, for a name that is known to be one.
-func KindNamed(name string) Kind { return Kind(slices.Index(kindNames[:], name)) }
+func KindNamed(name string) (k Kind) {
+	for k.String() != name {
+		k++
+	}
+	return k
+}
+
+// IsCall reports whether it is a gsmSSF's.
+func (k Kind) IsCall() bool { return k <= Forwarded }
+
+// Terminates reports whether the subscriber is the called party.
+func (k Kind) Terminates() bool { return k == Terminating || k == TerminatingSMS }
+
+// Purpose is what its dialogue is for.
+func (k Kind) Purpose() camel.Purpose { return kindTraits[k].purpose }
+
+// Since is the first CAP version that has it.
+func (k Kind) Since() camel.Version { return kindTraits[k].since }
 
 // Opening is the operation that opens its dialogue.
-func (k Kind) Opening() measure.Operation { return measure.InitialDP }
+func (k Kind) Opening() measure.Operation { return kindTraits[k].opening }
 
 // TypeID is an index into Config.Types.
 type TypeID uint8
@@ -62,6 +100,12 @@ type Type struct {
 	// How often the served subscriber does these during a call; zero is never.
 	PressKeysEvery, MoveEvery, ChangeServiceEvery time.Duration
 
+	Assist       Assist
+	NetworkFails float64 // the share of short messages, or of PDP contexts
+	DataRate     chance.DataRate
+	Dialled      ussd.Text   // opens a USSD session
+	Replies      []ussd.Text // to each menu in turn
+
 	Expect Expect
 
 	context *camel.Context
@@ -72,15 +116,8 @@ type Type struct {
 func NewType(kind Kind, version camel.Version) Type {
 	return Type{
 		Kind: kind, Version: version, InitialDP: defaultTemplate(kind, version),
-		Fates: chance.NewWeights(1), CallerHangsUp: 1, context: camel.CallContext(version),
+		Fates: chance.NewWeights(1), CallerHangsUp: 1, context: kind.Purpose().Context(version),
 	}
-}
-
-// UnsolicitedType returns the type for calls that the SCP sets up, whose
-// called parties behave like those of model. It must come last in Config.Types.
-func UnsolicitedType(model Type) Type {
-	model.Name, model.Kind, model.Version, model.Expect = "scp-initiated", Originating, camel.V4, Expect{}
-	return model
 }
 
 // Typical is how long a dialogue lasts on average, and how many messages it
@@ -90,6 +127,16 @@ func (t *Type) Typical() (life time.Duration, messages float64) {
 		return 0, 2
 	}
 	ring := t.Ring.Mean()
+	switch t.Kind {
+	case SMS, TerminatingSMS:
+		return ring, 4
+	case GPRS:
+		return ring + t.Hold.Mean(), 9
+	case Attach:
+		return 2*ring + t.Hold.Mean(), 15
+	case USSD:
+		return time.Duration(len(t.Replies)) * ring, float64(2 + 2*len(t.Replies))
+	}
 	lives := [...]time.Duration{
 		measure.Answered: ring + t.Hold.Mean(), measure.Busy: min(ring, maxSetupTime), measure.NoAnswer: t.NoAnswer,
 		measure.Abandoned: ring, measure.Unroutable: min(ring, maxSetupTime),
@@ -111,13 +158,13 @@ func (p *parties) draw(cfg *Config, t *Type, a *Arrival) {
 	cfg.Subscribers.Lookup(a.Subscriber, &p.served)
 	p.serviceKey = p.served.ServiceKey.Or(t.ServiceKey)
 	switch p.called = p.served.Called; {
-	case t.Kind == Terminating:
+	case t.Kind.Terminates():
 		p.called = p.served.MSISDN
 	case p.called.Len() == 0:
 		p.called = t.Called.Draw(cfg.Draw(a.Number, forCalled, 0))
 	}
 	switch p.calling = p.served.Calling; {
-	case t.Kind == Originating:
+	case !t.Kind.Terminates() && t.Kind != Forwarded:
 		p.calling = p.served.MSISDN
 	case p.calling.Len() == 0:
 		p.calling = t.Calling.Draw(cfg.Draw(a.Number, forCalling, 0))

@@ -45,3 +45,8 @@ func (b *Busy) Release(i Index) {
 		b.pages[i/pageLen], b.spare = nil, append(b.spare, p)
 	}
 }
+
+// Has reports whether i is in the set. A nil set is empty.
+func (b *Busy) Has(i Index) bool {
+	return b != nil && b.pages[i/pageLen] != nil && b.pages[i/pageLen].bits[i%pageLen/64]&(1<<(i%64)) != 0
+}

@@ -31,6 +31,7 @@ type Table struct {
 	present [columns]bool
 	cells   [columns]slab.Array[cell]
 	long    []number.Digits
+	indexes [imsiColumn + 1]index
 
 	// Random is set by a SIPp injection file that asks for random order.
 	Random bool

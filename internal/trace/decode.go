@@ -204,7 +204,13 @@ func (d *Decoder) component(m *Message, c *Component) {
 
 // describe names a component's operation or error, and says how to decode its parameter.
 func describe(m *Message, c *Component) (string, func() camel.Value) {
-	op := camel.OpOf(c.Code)
+	purpose := camel.ForCall
+	if m.Context != nil {
+		purpose = m.Context.Purpose
+	} else if m.Called.SSN == camel.HLRSSN || m.Calling.SSN == camel.HLRSSN {
+		purpose = camel.ForUSSD // or any other of MAP's
+	}
+	op := purpose.Op(c.Code)
 	operation, known := op.Lookup()
 	switch foreign := m.Context != nil && m.Context.Version == 0; {
 	case c.Kind != tcap.Invoke && c.Kind != tcap.ReturnError && len(c.Parameter) == 0:
@@ -212,7 +218,7 @@ func describe(m *Message, c *Component) (string, func() camel.Value) {
 	case c.Kind == tcap.ReturnError && foreign:
 		return "error " + itoa(c.Code), nil
 	case c.Kind == tcap.ReturnError:
-		return camel.ErrorCode(c.Code).String(), camel.ErrorCode(c.Code).NewParameter
+		return purpose.ErrorName(c.Code), purpose.ErrorCode(c.Code).NewParameter
 	case foreign || !known:
 		return "operation " + itoa(c.Code), nil
 	case c.Kind == tcap.Invoke:

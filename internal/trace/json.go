@@ -116,7 +116,9 @@ func (m *Message) MarshalJSON() ([]byte, error) {
 		out.Abort = m.abortReason()
 	}
 	if m.Context != nil {
-		out.Context, out.CAP = m.Context.OID.String(), int(m.Context.Version)
+		if out.Context = m.Context.OID.String(); !m.Context.Purpose.IsMAP() {
+			out.CAP = int(m.Context.Version)
+		}
 	}
 	for i := range m.Components {
 		out.Components = append(out.Components, m.Components[i].json())

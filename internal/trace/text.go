@@ -2,6 +2,7 @@ package trace
 
 import (
 	"fmt"
+	"reflect"
 	"strconv"
 	"strings"
 
@@ -89,6 +90,9 @@ func (m *Message) Details(width int) (lines []string) {
 	}
 	if len(ids) > 0 {
 		lines = append(lines, strings.Join(ids, ", "))
+	}
+	if r := camel.ParseGPRSReference(m.TCAP.Dialogue.UserInformation); r != (camel.GPRSReference{}) {
+		lines = append(lines, inline(ber.Describe(reflect.ValueOf(r)), false))
 	}
 	if m.Err != nil {
 		lines = append(lines, "cannot decode: "+strings.ReplaceAll(m.Err.Error(), "\n", "; "))

@@ -10,6 +10,7 @@ import (
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/link"
 	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/report"
 	"github.com/capload/capload/internal/schedule"
 	"github.com/capload/capload/internal/session"
 	"github.com/capload/capload/stats"
@@ -51,7 +52,7 @@ func (d *Dashboard) verdict(s *session.Snapshot) (string, tcell.Style) {
 		return "FAILING", d.look.bad
 	case s.WarmUp && s.Elapsed > 0:
 		return "WARMING UP", d.look.plain
-	case len(s.Points) == 0 || s.Summary.Calls.Completed == 0 && s.Summary.Latency[measure.InitialDP.String()].Count == 0:
+	case len(s.Points) == 0 || s.Summary.Calls.Completed == 0 && report.Opening(s.Summary.Latency).Count == 0:
 		return "NO ANSWER YET", d.look.plain
 	}
 	return "PASSING", d.look.good

@@ -38,6 +38,14 @@ func IsOpt(t reflect.Type) bool {
 	return t.Kind() == reflect.Struct && strings.HasPrefix(t.Name(), "Opt[")
 }
 
+// IsMandatory reports whether a struct field must be present.
+func IsMandatory(f reflect.StructField) bool {
+	if f.Type.Kind() == reflect.Slice {
+		return strings.Contains(f.Tag.Get("ber"), ",req")
+	}
+	return !IsOpt(f.Type) && f.Type != reflect.TypeFor[Null]()
+}
+
 // Describe lists the elements present in a tagged struct. It uses reflection,
 // so it is for people to read and not for the path of a call.
 func Describe(value reflect.Value) Node {

@@ -60,6 +60,28 @@ func (x ErrorCode) String() string {
 		return "unknownPDPID"
 	case UnknownCSID:
 		return "unknownCSID"
+	case UnknownSubscriber:
+		return "unknownSubscriber"
+	case IllegalSubscriber:
+		return "illegalSubscriber"
+	case CallBarred:
+		return "callBarred"
+	case AbsentSubscriber:
+		return "absentSubscriber"
+	case MAPSystemFailure:
+		return "systemFailure"
+	case DataMissing:
+		return "dataMissing"
+	case MAPUnexpectedDataValue:
+		return "unexpectedDataValue"
+	case ATINotAllowed:
+		return "ati-NotAllowed"
+	case ATMNotAllowed:
+		return "atm-NotAllowed"
+	case UnknownAlphabet:
+		return "unknownAlphabet"
+	case USSDBusy:
+		return "ussd-Busy"
 	}
 	return strconv.Itoa(int(x))
 }
@@ -80,29 +102,6 @@ func (x CancelProblem) String() string {
 		return "tooLate"
 	case OperationNotCancellable:
 		return "operationNotCancellable"
-	}
-	return strconv.Itoa(int(x))
-}
-
-// String gives the value's name in the standard.
-func (x AbortReason) String() string {
-	switch x {
-	case NoReasonGiven:
-		return "no-reason-given"
-	case ApplicationTimerExpired:
-		return "application-timer-expired"
-	case NotAllowedProcedures:
-		return "not-allowed-procedures"
-	case AbnormalProcessing:
-		return "abnormal-processing"
-	case Congestion:
-		return "congestion"
-	case InvalidReference:
-		return "invalid-reference"
-	case MissingReference:
-		return "missing-reference"
-	case OverlappingDialogue:
-		return "overlapping-dialogue"
 	}
 	return strconv.Itoa(int(x))
 }
@@ -207,6 +206,27 @@ func (x CGEncountered) String() string {
 }
 
 // String gives the value's name in the standard.
+func (x GPRSEventType) String() string {
+	switch x {
+	case Attach:
+		return "attach"
+	case AttachChangeOfPosition:
+		return "attachChangeOfPosition"
+	case Detached:
+		return "detached"
+	case ContextEstablishment:
+		return "pdp-ContextEstablishment"
+	case ContextAcknowledgement:
+		return "pdp-ContextEstablishmentAcknowledgement"
+	case Disconnect:
+		return "disconnect"
+	case ContextChangeOfPosition:
+		return "pdp-ContextChangeOfPosition"
+	}
+	return strconv.Itoa(int(x))
+}
+
+// String gives the value's name in the standard.
 func (x ErrorTreatment) String() string {
 	switch x {
 	case StdErrorAndInfo:
@@ -288,8 +308,1741 @@ func (x Op) String() string {
 		return "entityReleased"
 	case PlayTone:
 		return "playTone"
+	case InitialDPSMS:
+		return "initialDPSMS"
+	case FurnishChargingInformationSMS:
+		return "furnishChargingInformationSMS"
+	case ConnectSMS:
+		return "connectSMS"
+	case RequestReportSMSEvent:
+		return "requestReportSMSEvent"
+	case EventReportSMS:
+		return "eventReportSMS"
+	case ContinueSMS:
+		return "continueSMS"
+	case ReleaseSMS:
+		return "releaseSMS"
+	case ResetTimerSMS:
+		return "resetTimerSMS"
+	case ActivityTestGPRS:
+		return "activityTestGPRS"
+	case ApplyChargingGPRS:
+		return "applyChargingGPRS"
+	case ApplyChargingReportGPRS:
+		return "applyChargingReportGPRS"
+	case CancelGPRS:
+		return "cancelGPRS"
+	case ConnectGPRS:
+		return "connectGPRS"
+	case ContinueGPRS:
+		return "continueGPRS"
+	case EntityReleasedGPRS:
+		return "entityReleasedGPRS"
+	case FurnishChargingInformationGPRS:
+		return "furnishChargingInformationGPRS"
+	case InitialDPGPRS:
+		return "initialDPGPRS"
+	case ReleaseGPRS:
+		return "releaseGPRS"
+	case EventReportGPRS:
+		return "eventReportGPRS"
+	case RequestReportGPRSEvent:
+		return "requestReportGPRSEvent"
+	case ResetTimerGPRS:
+		return "resetTimerGPRS"
+	case SendChargingInformationGPRS:
+		return "sendChargingInformationGPRS"
+	case ProcessUSSDRequest:
+		return "processUnstructuredSS-Request"
+	case USSDRequest:
+		return "unstructuredSS-Request"
+	case USSDNotify:
+		return "unstructuredSS-Notify"
+	case AnyTimeModification:
+		return "anyTimeModification"
+	case AnyTimeInterrogation:
+		return "anyTimeInterrogation"
 	}
 	return strconv.Itoa(int(x))
+}
+
+// String gives the value's name in the standard.
+func (x SMSEventType) String() string {
+	switch x {
+	case SMSCollectedInfo:
+		return "sms-CollectedInfo"
+	case OSMSFailure:
+		return "o-smsFailure"
+	case OSMSSubmission:
+		return "o-smsSubmission"
+	case SMSDeliveryRequested:
+		return "sms-DeliveryRequested"
+	case TSMSFailure:
+		return "t-smsFailure"
+	case TSMSDelivery:
+		return "t-smsDelivery"
+	}
+	return strconv.Itoa(int(x))
+}
+
+// String gives the value's name in the standard.
+func (x AbortReason) String() string {
+	switch x {
+	case MAPUserReason:
+		return "user-specific-reason"
+	case NoReasonGiven:
+		return "no-reason-given"
+	case ApplicationTimerExpired:
+		return "application-timer-expired"
+	case NotAllowedProcedures:
+		return "not-allowed-procedures"
+	case AbnormalProcessing:
+		return "abnormal-processing"
+	case Congestion:
+		return "congestion"
+	case InvalidReference:
+		return "invalid-reference"
+	case MissingReference:
+		return "missing-reference"
+	case OverlappingDialogue:
+		return "overlapping-dialogue"
+	}
+	return strconv.Itoa(int(x))
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SubscriberIdentity) Reset() {
+	x.IMSI = nil
+	x.MSISDN = nil
+}
+
+func (x *SubscriberIdentity) appendContent(b []byte, v ber.Version) []byte {
+	if x.IMSI != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.IMSI...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.MSISDN != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.MSISDN...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *SubscriberIdentity) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		if tag != 0x80 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("imsi", ber.ErrType)
+			}
+		}
+		x.IMSI = c
+	case 0x81:
+		if tag != 0x81 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("msisdn", ber.ErrType)
+			}
+		}
+		x.MSISDN = c
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *AnyTimeInterrogationArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *AnyTimeInterrogationArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AnyTimeInterrogationArg) Reset() {
+	x.Subscriber.Reset()
+	x.Requested.Reset()
+	x.GSMSCFAddress = nil
+	x.ExtensionContainer = nil
+}
+
+func (x *AnyTimeInterrogationArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Subscriber.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Requested.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.GSMSCFAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ExtensionContainer != nil {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = append(b, x.ExtensionContainer...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *AnyTimeInterrogationArg) parseContent(b []byte, v ber.Version) error {
+	var hasSubscriber bool
+	var hasRequested bool
+	var hasGSMSCFAddress bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSubscriber = true
+			if tag != 0xa0 {
+				return ber.In("subscriberIdentity", ber.ErrType)
+			}
+			if err := x.Subscriber.parseContent(c, v); err != nil {
+				return ber.In("subscriberIdentity", err)
+			}
+		case 0x81:
+			hasRequested = true
+			if tag != 0xa1 {
+				return ber.In("requestedInfo", ber.ErrType)
+			}
+			if err := x.Requested.parseContent(c, v); err != nil {
+				return ber.In("requestedInfo", err)
+			}
+		case 0x83:
+			hasGSMSCFAddress = true
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("gsmSCF-Address", ber.ErrType)
+				}
+			}
+			x.GSMSCFAddress = c
+		case 0x82:
+			if tag != 0xa2 {
+				return ber.In("extensionContainer", ber.ErrType)
+			}
+			x.ExtensionContainer = c
+		}
+	}
+	if !hasSubscriber {
+		return ber.In("subscriberIdentity", ber.ErrMissing)
+	}
+	if !hasRequested {
+		return ber.In("requestedInfo", ber.ErrMissing)
+	}
+	if !hasGSMSCFAddress {
+		return ber.In("gsmSCF-Address", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *RequestedInfo) Reset() {
+	x.LocationInformation = false
+	x.SubscriberState = false
+	x.ExtensionContainer = nil
+	x.CurrentLocation = false
+	x.RequestedDomain = ber.Opt[Enum]{}
+	x.IMEI = false
+	x.MSClassmark = false
+	x.MNPRequestedInfo = false
+}
+
+func (x *RequestedInfo) appendContent(b []byte, v ber.Version) []byte {
+	if bool(x.LocationInformation) {
+		b = append(b, 0x80, 0)
+	}
+	if bool(x.SubscriberState) {
+		b = append(b, 0x81, 0)
+	}
+	if x.ExtensionContainer != nil {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = append(b, x.ExtensionContainer...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if bool(x.CurrentLocation) {
+		b = append(b, 0x83, 0)
+	}
+	if x.RequestedDomain.Set {
+		if n := int64(x.RequestedDomain.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x84, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x84), n)
+		}
+	}
+	if bool(x.IMEI) {
+		b = append(b, 0x86, 0)
+	}
+	if bool(x.MSClassmark) {
+		b = append(b, 0x85, 0)
+	}
+	if bool(x.MNPRequestedInfo) {
+		b = append(b, 0x87, 0)
+	}
+	return b
+}
+
+func (x *RequestedInfo) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				return ber.In("locationInformation", ber.ErrType)
+			}
+			x.LocationInformation = true
+		case 0x81:
+			if tag != 0x81 {
+				return ber.In("subscriberState", ber.ErrType)
+			}
+			x.SubscriberState = true
+		case 0x82:
+			if tag != 0xa2 {
+				return ber.In("extensionContainer", ber.ErrType)
+			}
+			x.ExtensionContainer = c
+		case 0x83:
+			if tag != 0x83 {
+				return ber.In("currentLocation", ber.ErrType)
+			}
+			x.CurrentLocation = true
+		case 0x84:
+			x.RequestedDomain.Set = true
+			if tag != 0x84 {
+				return ber.In("requestedDomain", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("requestedDomain", ber.ErrRange)
+			}
+			x.RequestedDomain.V = n
+		case 0x86:
+			if tag != 0x86 {
+				return ber.In("imei", ber.ErrType)
+			}
+			x.IMEI = true
+		case 0x85:
+			if tag != 0x85 {
+				return ber.In("ms-classmark", ber.ErrType)
+			}
+			x.MSClassmark = true
+		case 0x87:
+			if tag != 0x87 {
+				return ber.In("mnpRequestedInfo", ber.ErrType)
+			}
+			x.MNPRequestedInfo = true
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *AnyTimeInterrogationRes) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *AnyTimeInterrogationRes) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AnyTimeInterrogationRes) Reset() {
+	x.Info.Reset()
+}
+
+func (x *AnyTimeInterrogationRes) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x30, 0)
+		mark := len(b)
+		b = x.Info.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *AnyTimeInterrogationRes) parseContent(b []byte, v ber.Version) error {
+	var hasInfo bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x10:
+			hasInfo = true
+			if tag != 0x30 {
+				return ber.In("subscriberInfo", ber.ErrType)
+			}
+			if err := x.Info.parseContent(c, v); err != nil {
+				return ber.In("subscriberInfo", err)
+			}
+		}
+	}
+	if !hasInfo {
+		return ber.In("subscriberInfo", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SubscriberInfo) Reset() {
+	if x.LocationInformation.Set {
+		x.LocationInformation.Set = false
+		x.LocationInformation.V.Reset()
+	}
+	if x.SubscriberState.Set {
+		x.SubscriberState.Set = false
+		x.SubscriberState.V.Reset()
+	}
+	x.ExtensionContainer = nil
+	x.IMEI = nil
+}
+
+func (x *SubscriberInfo) appendContent(b []byte, v ber.Version) []byte {
+	if x.LocationInformation.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.LocationInformation.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SubscriberState.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.SubscriberState.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ExtensionContainer != nil {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = append(b, x.ExtensionContainer...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.IMEI != nil {
+		b = append(b, 0x85, 0)
+		mark := len(b)
+		b = append(b, x.IMEI...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *SubscriberInfo) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.LocationInformation.Set = true
+			if tag != 0xa0 {
+				return ber.In("locationInformation", ber.ErrType)
+			}
+			if err := x.LocationInformation.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformation", err)
+			}
+		case 0x81:
+			x.SubscriberState.Set = true
+			if tag != 0xa1 {
+				return ber.In("subscriberState", ber.ErrType)
+			}
+			if err := x.SubscriberState.V.parseContent(c, v); err != nil {
+				return ber.In("subscriberState", err)
+			}
+		case 0x82:
+			if tag != 0xa2 {
+				return ber.In("extensionContainer", ber.ErrType)
+			}
+			x.ExtensionContainer = c
+		case 0x85:
+			if tag != 0x85 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("imei", ber.ErrType)
+				}
+			}
+			x.IMEI = c
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *AnyTimeModificationArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *AnyTimeModificationArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AnyTimeModificationArg) Reset() {
+	x.Subscriber.Reset()
+	x.GSMSCFAddress = nil
+	if x.Forwarding.Set {
+		x.Forwarding.Set = false
+		x.Forwarding.V.Reset()
+	}
+	if x.Barring.Set {
+		x.Barring.Set = false
+		x.Barring.V.Reset()
+	}
+	if x.CSI.Set {
+		x.CSI.Set = false
+		x.CSI.V.Reset()
+	}
+	x.ExtensionContainer = nil
+	x.LongFTNSupported = false
+}
+
+func (x *AnyTimeModificationArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Subscriber.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.GSMSCFAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Forwarding.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.Forwarding.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Barring.Set {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = x.Barring.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CSI.Set {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = x.CSI.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ExtensionContainer != nil {
+		b = append(b, 0xa5, 0)
+		mark := len(b)
+		b = append(b, x.ExtensionContainer...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if bool(x.LongFTNSupported) {
+		b = append(b, 0x86, 0)
+	}
+	return b
+}
+
+func (x *AnyTimeModificationArg) parseContent(b []byte, v ber.Version) error {
+	var hasSubscriber bool
+	var hasGSMSCFAddress bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSubscriber = true
+			if tag != 0xa0 {
+				return ber.In("subscriberIdentity", ber.ErrType)
+			}
+			if err := x.Subscriber.parseContent(c, v); err != nil {
+				return ber.In("subscriberIdentity", err)
+			}
+		case 0x81:
+			hasGSMSCFAddress = true
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("gsmSCF-Address", ber.ErrType)
+				}
+			}
+			x.GSMSCFAddress = c
+		case 0x82:
+			x.Forwarding.Set = true
+			if tag != 0xa2 {
+				return ber.In("modificationRequestFor-CF-Info", ber.ErrType)
+			}
+			if err := x.Forwarding.V.parseContent(c, v); err != nil {
+				return ber.In("modificationRequestFor-CF-Info", err)
+			}
+		case 0x83:
+			x.Barring.Set = true
+			if tag != 0xa3 {
+				return ber.In("modificationRequestFor-CB-Info", ber.ErrType)
+			}
+			if err := x.Barring.V.parseContent(c, v); err != nil {
+				return ber.In("modificationRequestFor-CB-Info", err)
+			}
+		case 0x84:
+			x.CSI.Set = true
+			if tag != 0xa4 {
+				return ber.In("modificationRequestFor-CSI", ber.ErrType)
+			}
+			if err := x.CSI.V.parseContent(c, v); err != nil {
+				return ber.In("modificationRequestFor-CSI", err)
+			}
+		case 0x85:
+			if tag != 0xa5 {
+				return ber.In("extensionContainer", ber.ErrType)
+			}
+			x.ExtensionContainer = c
+		case 0x86:
+			if tag != 0x86 {
+				return ber.In("longFTN-Supported", ber.ErrType)
+			}
+			x.LongFTNSupported = true
+		}
+	}
+	if !hasSubscriber {
+		return ber.In("subscriberIdentity", ber.ErrMissing)
+	}
+	if !hasGSMSCFAddress {
+		return ber.In("gsmSCF-Address", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ForwardingRequest) Reset() {
+	x.SSCode = nil
+	if x.BasicService.Set {
+		x.BasicService.Set = false
+		x.BasicService.V.Reset()
+	}
+	x.SSStatus = nil
+	x.ForwardedToNumber = nil
+	x.NoReplyConditionTime = ber.Opt[int32]{}
+	x.ModifyNotificationToCSE = ber.Opt[Enum]{}
+}
+
+func (x *ForwardingRequest) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.SSCode...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.BasicService.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.BasicService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SSStatus != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.SSStatus...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ForwardedToNumber != nil {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.ForwardedToNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.NoReplyConditionTime.Set {
+		if n := int64(x.NoReplyConditionTime.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x85, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x85), n)
+		}
+	}
+	if x.ModifyNotificationToCSE.Set {
+		if n := int64(x.ModifyNotificationToCSE.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x86, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x86), n)
+		}
+	}
+	return b
+}
+
+func (x *ForwardingRequest) parseContent(b []byte, v ber.Version) error {
+	var hasSSCode bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSSCode = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Code", ber.ErrType)
+				}
+			}
+			x.SSCode = c
+		case 0x81:
+			x.BasicService.Set = true
+			if tag != 0xa1 {
+				return ber.In("basicService", ber.ErrType)
+			}
+			if err := x.BasicService.V.parseContent(c, v); err != nil {
+				return ber.In("basicService", err)
+			}
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Status", ber.ErrType)
+				}
+			}
+			x.SSStatus = c
+		case 0x83:
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("forwardedToNumber", ber.ErrType)
+				}
+			}
+			x.ForwardedToNumber = c
+		case 0x85:
+			x.NoReplyConditionTime.Set = true
+			if tag != 0x85 {
+				return ber.In("noReplyConditionTime", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("noReplyConditionTime", ber.ErrRange)
+			}
+			x.NoReplyConditionTime.V = n
+		case 0x86:
+			x.ModifyNotificationToCSE.Set = true
+			if tag != 0x86 {
+				return ber.In("modifyNotificationToCSE", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("modifyNotificationToCSE", ber.ErrRange)
+			}
+			x.ModifyNotificationToCSE.V = n
+		}
+	}
+	if !hasSSCode {
+		return ber.In("ss-Code", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *BarringRequest) Reset() {
+	x.SSCode = nil
+	if x.BasicService.Set {
+		x.BasicService.Set = false
+		x.BasicService.V.Reset()
+	}
+	x.SSStatus = nil
+	x.ModifyNotificationToCSE = ber.Opt[Enum]{}
+}
+
+func (x *BarringRequest) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.SSCode...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.BasicService.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.BasicService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SSStatus != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.SSStatus...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ModifyNotificationToCSE.Set {
+		if n := int64(x.ModifyNotificationToCSE.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x85, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x85), n)
+		}
+	}
+	return b
+}
+
+func (x *BarringRequest) parseContent(b []byte, v ber.Version) error {
+	var hasSSCode bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSSCode = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Code", ber.ErrType)
+				}
+			}
+			x.SSCode = c
+		case 0x81:
+			x.BasicService.Set = true
+			if tag != 0xa1 {
+				return ber.In("basicService", ber.ErrType)
+			}
+			if err := x.BasicService.V.parseContent(c, v); err != nil {
+				return ber.In("basicService", err)
+			}
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Status", ber.ErrType)
+				}
+			}
+			x.SSStatus = c
+		case 0x85:
+			x.ModifyNotificationToCSE.Set = true
+			if tag != 0x85 {
+				return ber.In("modifyNotificationToCSE", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("modifyNotificationToCSE", ber.ErrRange)
+			}
+			x.ModifyNotificationToCSE.V = n
+		}
+	}
+	if !hasSSCode {
+		return ber.In("ss-Code", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *CSIRequest) Reset() {
+	x.Requested = 0
+	x.ModifyNotificationToCSE = ber.Opt[Enum]{}
+	x.ModifyCSIState = ber.Opt[Enum]{}
+}
+
+func (x *CSIRequest) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.Requested); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.ModifyNotificationToCSE.Set {
+		if n := int64(x.ModifyNotificationToCSE.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	if x.ModifyCSIState.Set {
+		if n := int64(x.ModifyCSIState.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
+	}
+	return b
+}
+
+func (x *CSIRequest) parseContent(b []byte, v ber.Version) error {
+	var hasRequested bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasRequested = true
+			if tag != 0x80 {
+				return ber.In("requestedCamel-SubscriptionInfo", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("requestedCamel-SubscriptionInfo", ber.ErrRange)
+			}
+			x.Requested = n
+		case 0x81:
+			x.ModifyNotificationToCSE.Set = true
+			if tag != 0x81 {
+				return ber.In("modifyNotificationToCSE", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("modifyNotificationToCSE", ber.ErrRange)
+			}
+			x.ModifyNotificationToCSE.V = n
+		case 0x82:
+			x.ModifyCSIState.Set = true
+			if tag != 0x82 {
+				return ber.In("modifyCSI-State", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("modifyCSI-State", ber.ErrRange)
+			}
+			x.ModifyCSIState.V = n
+		}
+	}
+	if !hasRequested {
+		return ber.In("requestedCamel-SubscriptionInfo", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *AnyTimeModificationRes) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *AnyTimeModificationRes) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AnyTimeModificationRes) Reset() {
+	if x.Info.Set {
+		x.Info.Set = false
+		x.Info.V.Reset()
+	}
+	x.CAMELSubscriptionInfo = nil
+}
+
+func (x *AnyTimeModificationRes) appendContent(b []byte, v ber.Version) []byte {
+	if x.Info.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Info.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CAMELSubscriptionInfo != nil {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = append(b, x.CAMELSubscriptionInfo...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *AnyTimeModificationRes) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.Info.Set = true
+			if tag != 0xa0 {
+				return ber.In("ss-InfoFor-CSE", ber.ErrType)
+			}
+			if err := x.Info.V.parseContent(c, v); err != nil {
+				return ber.In("ss-InfoFor-CSE", err)
+			}
+		case 0x81:
+			if tag != 0xa1 {
+				return ber.In("camel-SubscriptionInfo", ber.ErrType)
+			}
+			x.CAMELSubscriptionInfo = c
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SSInfo) Reset() {
+	if x.Forwarding.Set {
+		x.Forwarding.Set = false
+		x.Forwarding.V.Reset()
+	}
+	if x.Barring.Set {
+		x.Barring.Set = false
+		x.Barring.V.Reset()
+	}
+}
+
+func (x *SSInfo) appendContent(b []byte, v ber.Version) []byte {
+	if x.Forwarding.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Forwarding.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Barring.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Barring.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *SSInfo) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Forwarding.Set = true
+		if tag != 0xa0 {
+			return ber.In("forwardingInfoFor-CSE", ber.ErrType)
+		}
+		if err := x.Forwarding.V.parseContent(c, v); err != nil {
+			return ber.In("forwardingInfoFor-CSE", err)
+		}
+	case 0x81:
+		x.Barring.Set = true
+		if tag != 0xa1 {
+			return ber.In("callBarringInfoFor-CSE", ber.ErrType)
+		}
+		if err := x.Barring.V.parseContent(c, v); err != nil {
+			return ber.In("callBarringInfoFor-CSE", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ForwardingInfo) Reset() {
+	x.SSCode = nil
+	x.Features = x.Features[:0]
+}
+
+func (x *ForwardingInfo) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.SSCode...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		for i := range x.Features {
+			b = append(b, 0x30, 0)
+			mark := len(b)
+			b = x.Features[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *ForwardingInfo) parseContent(b []byte, v ber.Version) error {
+	var hasSSCode bool
+	var hasFeatures bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSSCode = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Code", ber.ErrType)
+				}
+			}
+			x.SSCode = c
+		case 0x81:
+			hasFeatures = true
+			if tag != 0xa1 {
+				return ber.In("forwardingFeatureList", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("forwardingFeatureList", ber.ErrMissing)
+			}
+			for list := c; len(list) > 0; {
+				if len(x.Features) == 32 {
+					return ber.In("forwardingFeatureList", ber.ErrRange)
+				}
+				e := ber.Grow(&x.Features)
+				e.Reset()
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
+				if tag != 0x30 {
+					return ber.In("forwardingFeatureList", ber.ErrType)
+				}
+				if err := (*e).parseContent(c, v); err != nil {
+					return ber.In("forwardingFeatureList", err)
+				}
+			}
+		}
+	}
+	if !hasSSCode {
+		return ber.In("ss-Code", ber.ErrMissing)
+	}
+	if !hasFeatures {
+		return ber.In("forwardingFeatureList", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *BarringInfo) Reset() {
+	x.SSCode = nil
+	x.Features = x.Features[:0]
+}
+
+func (x *BarringInfo) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.SSCode...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		for i := range x.Features {
+			b = append(b, 0x30, 0)
+			mark := len(b)
+			b = x.Features[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *BarringInfo) parseContent(b []byte, v ber.Version) error {
+	var hasSSCode bool
+	var hasFeatures bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSSCode = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Code", ber.ErrType)
+				}
+			}
+			x.SSCode = c
+		case 0x81:
+			hasFeatures = true
+			if tag != 0xa1 {
+				return ber.In("callBarringFeatureList", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("callBarringFeatureList", ber.ErrMissing)
+			}
+			for list := c; len(list) > 0; {
+				if len(x.Features) == 32 {
+					return ber.In("callBarringFeatureList", ber.ErrRange)
+				}
+				e := ber.Grow(&x.Features)
+				e.Reset()
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
+				if tag != 0x30 {
+					return ber.In("callBarringFeatureList", ber.ErrType)
+				}
+				if err := (*e).parseContent(c, v); err != nil {
+					return ber.In("callBarringFeatureList", err)
+				}
+			}
+		}
+	}
+	if !hasSSCode {
+		return ber.In("ss-Code", ber.ErrMissing)
+	}
+	if !hasFeatures {
+		return ber.In("callBarringFeatureList", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *BarringFeature) Reset() {
+	x.BearerService = nil
+	x.Teleservice = nil
+	x.SSStatus = nil
+}
+
+func (x *BarringFeature) appendContent(b []byte, v ber.Version) []byte {
+	if x.BearerService != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.BearerService...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Teleservice != nil {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.Teleservice...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.SSStatus...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *BarringFeature) parseContent(b []byte, v ber.Version) error {
+	var hasSSStatus bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ext-BearerService", ber.ErrType)
+				}
+			}
+			x.BearerService = c
+		case 0x83:
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ext-Teleservice", ber.ErrType)
+				}
+			}
+			x.Teleservice = c
+		case 0x84:
+			hasSSStatus = true
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Status", ber.ErrType)
+				}
+			}
+			x.SSStatus = c
+		}
+	}
+	if !hasSSStatus {
+		return ber.In("ss-Status", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ForwardingFeature) Reset() {
+	x.BearerService = nil
+	x.Teleservice = nil
+	x.SSStatus = nil
+	x.ForwardedToNumber = nil
+	x.NoReplyConditionTime = ber.Opt[int32]{}
+}
+
+func (x *ForwardingFeature) appendContent(b []byte, v ber.Version) []byte {
+	if x.BearerService != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.BearerService...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Teleservice != nil {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.Teleservice...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.SSStatus...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ForwardedToNumber != nil {
+		b = append(b, 0x85, 0)
+		mark := len(b)
+		b = append(b, x.ForwardedToNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.NoReplyConditionTime.Set {
+		if n := int64(x.NoReplyConditionTime.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x87, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x87), n)
+		}
+	}
+	return b
+}
+
+func (x *ForwardingFeature) parseContent(b []byte, v ber.Version) error {
+	var hasSSStatus bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ext-BearerService", ber.ErrType)
+				}
+			}
+			x.BearerService = c
+		case 0x83:
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ext-Teleservice", ber.ErrType)
+				}
+			}
+			x.Teleservice = c
+		case 0x84:
+			hasSSStatus = true
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ss-Status", ber.ErrType)
+				}
+			}
+			x.SSStatus = c
+		case 0x85:
+			if tag != 0x85 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("forwardedToNumber", ber.ErrType)
+				}
+			}
+			x.ForwardedToNumber = c
+		case 0x87:
+			x.NoReplyConditionTime.Set = true
+			if tag != 0x87 {
+				return ber.In("noReplyConditionTime", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("noReplyConditionTime", ber.ErrRange)
+			}
+			x.NoReplyConditionTime.V = n
+		}
+	}
+	if !hasSSStatus {
+		return ber.In("ss-Status", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *MAPDialogue) Append(b []byte, v ber.Version) []byte {
+	return x.appendContent(b, v)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *MAPDialogue) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *MAPDialogue) Reset() {
+	if x.Open.Set {
+		x.Open.Set = false
+		x.Open.V.Reset()
+	}
+	if x.UserAbort.Set {
+		x.UserAbort.Set = false
+		x.UserAbort.V.Reset()
+	}
+}
+
+func (x *MAPDialogue) appendContent(b []byte, v ber.Version) []byte {
+	if x.Open.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Open.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.UserAbort.Set {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = x.UserAbort.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *MAPDialogue) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Open.Set = true
+		if tag != 0xa0 {
+			return ber.In("map-open", ber.ErrType)
+		}
+		if err := x.Open.V.parseContent(c, v); err != nil {
+			return ber.In("map-open", err)
+		}
+	case 0x84:
+		x.UserAbort.Set = true
+		if tag != 0xa4 {
+			return ber.In("map-userAbort", ber.ErrType)
+		}
+		if err := x.UserAbort.V.parseContent(c, v); err != nil {
+			return ber.In("map-userAbort", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *MAPOpen) Reset() {
+	x.DestinationReference = nil
+	x.OriginationReference = nil
+}
+
+func (x *MAPOpen) appendContent(b []byte, v ber.Version) []byte {
+	if x.DestinationReference != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.DestinationReference...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.OriginationReference != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.OriginationReference...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *MAPOpen) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("destinationReference", ber.ErrType)
+				}
+			}
+			x.DestinationReference = c
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("originationReference", ber.ErrType)
+				}
+			}
+			x.OriginationReference = c
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *MAPUserAbort) Reset() {
+	x.UserSpecificReason = false
+}
+
+func (x *MAPUserAbort) appendContent(b []byte, v ber.Version) []byte {
+	if bool(x.UserSpecificReason) {
+		b = append(b, 0x80, 0)
+	}
+	return b
+}
+
+func (x *MAPUserAbort) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				return ber.In("userSpecificReason", ber.ErrType)
+			}
+			x.UserSpecificReason = true
+		}
+	}
+	return nil
 }
 
 // Append appends the encoding of x in version v.
@@ -5440,6 +7193,3472 @@ func (x *GapTreatment) parseContent(b []byte, v ber.Version) error {
 		x.ReleaseCause = c
 	default:
 		return ber.ErrType
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *InitialDPGPRSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *InitialDPGPRSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *InitialDPGPRSArg) Reset() {
+	x.ServiceKey = 0
+	x.EventType = 0
+	x.MSISDN = nil
+	x.IMSI = nil
+	x.TimeAndTimezone = nil
+	if x.GPRSMSClass.Set {
+		x.GPRSMSClass.Set = false
+		x.GPRSMSClass.V.Reset()
+	}
+	if x.EndUserAddress.Set {
+		x.EndUserAddress.Set = false
+		x.EndUserAddress.V.Reset()
+	}
+	if x.QualityOfService.Set {
+		x.QualityOfService.Set = false
+		x.QualityOfService.V.Reset()
+	}
+	x.AccessPointName = nil
+	x.RouteingAreaIdentity = nil
+	x.ChargingID = nil
+	x.SGSNCapabilities = nil
+	if x.Location.Set {
+		x.Location.Set = false
+		x.Location.V.Reset()
+	}
+	x.PDPInitiationType = ber.Opt[Enum]{}
+	x.Extensions = nil
+	x.GGSNAddress = nil
+	x.SecondaryPDPContext = false
+	x.IMEI = nil
+}
+
+func (x *InitialDPGPRSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.ServiceKey); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	{
+		if n := int64(x.EventType); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	{
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.MSISDN...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.IMSI...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.TimeAndTimezone...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.GPRSMSClass.Set {
+		b = append(b, 0xa5, 0)
+		mark := len(b)
+		b = x.GPRSMSClass.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.EndUserAddress.Set {
+		b = append(b, 0xa6, 0)
+		mark := len(b)
+		b = x.EndUserAddress.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.QualityOfService.Set {
+		b = append(b, 0xa7, 0)
+		mark := len(b)
+		b = x.QualityOfService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.AccessPointName != nil {
+		b = append(b, 0x88, 0)
+		mark := len(b)
+		b = append(b, x.AccessPointName...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.RouteingAreaIdentity != nil {
+		b = append(b, 0x89, 0)
+		mark := len(b)
+		b = append(b, x.RouteingAreaIdentity...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ChargingID != nil {
+		b = append(b, 0x8a, 0)
+		mark := len(b)
+		b = append(b, x.ChargingID...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SGSNCapabilities != nil {
+		b = append(b, 0x8b, 0)
+		mark := len(b)
+		b = append(b, x.SGSNCapabilities...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Location.Set {
+		b = append(b, 0xac, 0)
+		mark := len(b)
+		b = x.Location.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PDPInitiationType.Set {
+		if n := int64(x.PDPInitiationType.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x8d, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x8d), n)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xae, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.GGSNAddress != nil {
+		b = append(b, 0x8f, 0)
+		mark := len(b)
+		b = append(b, x.GGSNAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if bool(x.SecondaryPDPContext) {
+		b = append(b, 0x90, 0)
+	}
+	if x.IMEI != nil && v >= 4 {
+		b = append(b, 0x91, 0)
+		mark := len(b)
+		b = append(b, x.IMEI...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *InitialDPGPRSArg) parseContent(b []byte, v ber.Version) error {
+	var hasServiceKey bool
+	var hasEventType bool
+	var hasMSISDN bool
+	var hasIMSI bool
+	var hasTimeAndTimezone bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasServiceKey = true
+			if tag != 0x80 {
+				return ber.In("serviceKey", ber.ErrType)
+			}
+			n, ok := ber.Int[ServiceKey](c)
+			if !ok {
+				return ber.In("serviceKey", ber.ErrRange)
+			}
+			x.ServiceKey = n
+		case 0x81:
+			hasEventType = true
+			if tag != 0x81 {
+				return ber.In("gPRSEventType", ber.ErrType)
+			}
+			n, ok := ber.Int[GPRSEventType](c)
+			if !ok {
+				return ber.In("gPRSEventType", ber.ErrRange)
+			}
+			x.EventType = n
+		case 0x82:
+			hasMSISDN = true
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("mSISDN", ber.ErrType)
+				}
+			}
+			x.MSISDN = c
+		case 0x83:
+			hasIMSI = true
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("iMSI", ber.ErrType)
+				}
+			}
+			x.IMSI = c
+		case 0x84:
+			hasTimeAndTimezone = true
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("timeAndTimeZone", ber.ErrType)
+				}
+			}
+			x.TimeAndTimezone = c
+		case 0x85:
+			x.GPRSMSClass.Set = true
+			if tag != 0xa5 {
+				return ber.In("gPRSMSClass", ber.ErrType)
+			}
+			if err := x.GPRSMSClass.V.parseContent(c, v); err != nil {
+				return ber.In("gPRSMSClass", err)
+			}
+		case 0x86:
+			x.EndUserAddress.Set = true
+			if tag != 0xa6 {
+				return ber.In("endUserAddress", ber.ErrType)
+			}
+			if err := x.EndUserAddress.V.parseContent(c, v); err != nil {
+				return ber.In("endUserAddress", err)
+			}
+		case 0x87:
+			x.QualityOfService.Set = true
+			if tag != 0xa7 {
+				return ber.In("qualityOfService", ber.ErrType)
+			}
+			if err := x.QualityOfService.V.parseContent(c, v); err != nil {
+				return ber.In("qualityOfService", err)
+			}
+		case 0x88:
+			if tag != 0x88 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("accessPointName", ber.ErrType)
+				}
+			}
+			x.AccessPointName = c
+		case 0x89:
+			if tag != 0x89 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("routeingAreaIdentity", ber.ErrType)
+				}
+			}
+			x.RouteingAreaIdentity = c
+		case 0x8a:
+			if tag != 0x8a {
+				if c = ber.Join(c); c == nil {
+					return ber.In("chargingID", ber.ErrType)
+				}
+			}
+			x.ChargingID = c
+		case 0x8b:
+			if tag != 0x8b {
+				if c = ber.Join(c); c == nil {
+					return ber.In("sGSNCapabilities", ber.ErrType)
+				}
+			}
+			x.SGSNCapabilities = c
+		case 0x8c:
+			x.Location.Set = true
+			if tag != 0xac {
+				return ber.In("locationInformationGPRS", ber.ErrType)
+			}
+			if err := x.Location.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationGPRS", err)
+			}
+		case 0x8d:
+			x.PDPInitiationType.Set = true
+			if tag != 0x8d {
+				return ber.In("pDPInitiationType", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("pDPInitiationType", ber.ErrRange)
+			}
+			x.PDPInitiationType.V = n
+		case 0x8e:
+			if tag != 0xae {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		case 0x8f:
+			if tag != 0x8f {
+				if c = ber.Join(c); c == nil {
+					return ber.In("gGSNAddress", ber.ErrType)
+				}
+			}
+			x.GGSNAddress = c
+		case 0x90:
+			if tag != 0x90 {
+				return ber.In("secondaryPDP-context", ber.ErrType)
+			}
+			x.SecondaryPDPContext = true
+		case 0x91:
+			if tag != 0x91 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("iMEI", ber.ErrType)
+				}
+			}
+			x.IMEI = c
+		}
+	}
+	if !hasServiceKey {
+		return ber.In("serviceKey", ber.ErrMissing)
+	}
+	if !hasEventType {
+		return ber.In("gPRSEventType", ber.ErrMissing)
+	}
+	if !hasMSISDN {
+		return ber.In("mSISDN", ber.ErrMissing)
+	}
+	if !hasIMSI {
+		return ber.In("iMSI", ber.ErrMissing)
+	}
+	if !hasTimeAndTimezone {
+		return ber.In("timeAndTimeZone", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSMSClass) Reset() {
+	x.MSNetworkCapability = nil
+	x.MSRadioAccessCapability = nil
+}
+
+func (x *GPRSMSClass) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.MSNetworkCapability...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.MSRadioAccessCapability != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.MSRadioAccessCapability...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *GPRSMSClass) parseContent(b []byte, v ber.Version) error {
+	var hasMSNetworkCapability bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasMSNetworkCapability = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("mSNetworkCapability", ber.ErrType)
+				}
+			}
+			x.MSNetworkCapability = c
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("mSRadioAccessCapability", ber.ErrType)
+				}
+			}
+			x.MSRadioAccessCapability = c
+		}
+	}
+	if !hasMSNetworkCapability {
+		return ber.In("mSNetworkCapability", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *EndUserAddress) Reset() {
+	x.Organization = nil
+	x.TypeNumber = nil
+	x.Address = nil
+}
+
+func (x *EndUserAddress) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Organization...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.TypeNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Address != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.Address...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *EndUserAddress) parseContent(b []byte, v ber.Version) error {
+	var hasOrganization bool
+	var hasTypeNumber bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasOrganization = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("pDPTypeOrganization", ber.ErrType)
+				}
+			}
+			x.Organization = c
+		case 0x81:
+			hasTypeNumber = true
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("pDPTypeNumber", ber.ErrType)
+				}
+			}
+			x.TypeNumber = c
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("pDPAddress", ber.ErrType)
+				}
+			}
+			x.Address = c
+		}
+	}
+	if !hasOrganization {
+		return ber.In("pDPTypeOrganization", ber.ErrMissing)
+	}
+	if !hasTypeNumber {
+		return ber.In("pDPTypeNumber", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *QualityOfService) Reset() {
+	if x.Requested.Set {
+		x.Requested.Set = false
+		x.Requested.V.Reset()
+	}
+	if x.Subscribed.Set {
+		x.Subscribed.Set = false
+		x.Subscribed.V.Reset()
+	}
+	if x.Negotiated.Set {
+		x.Negotiated.Set = false
+		x.Negotiated.V.Reset()
+	}
+	x.RequestedExtension = nil
+	x.SubscribedExtension = nil
+	x.NegotiatedExtension = nil
+}
+
+func (x *QualityOfService) appendContent(b []byte, v ber.Version) []byte {
+	if x.Requested.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Requested.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Subscribed.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Subscribed.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Negotiated.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.Negotiated.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.RequestedExtension != nil && v >= 4 {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = append(b, x.RequestedExtension...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SubscribedExtension != nil && v >= 4 {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = append(b, x.SubscribedExtension...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.NegotiatedExtension != nil && v >= 4 {
+		b = append(b, 0xa5, 0)
+		mark := len(b)
+		b = append(b, x.NegotiatedExtension...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *QualityOfService) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.Requested.Set = true
+			if tag != 0xa0 {
+				return ber.In("requested-QoS", ber.ErrType)
+			}
+			if err := x.Requested.V.parseContent(c, v); err != nil {
+				return ber.In("requested-QoS", err)
+			}
+		case 0x81:
+			x.Subscribed.Set = true
+			if tag != 0xa1 {
+				return ber.In("subscribed-QoS", ber.ErrType)
+			}
+			if err := x.Subscribed.V.parseContent(c, v); err != nil {
+				return ber.In("subscribed-QoS", err)
+			}
+		case 0x82:
+			x.Negotiated.Set = true
+			if tag != 0xa2 {
+				return ber.In("negotiated-QoS", ber.ErrType)
+			}
+			if err := x.Negotiated.V.parseContent(c, v); err != nil {
+				return ber.In("negotiated-QoS", err)
+			}
+		case 0x83:
+			if tag != 0xa3 {
+				return ber.In("requested-QoS-Extension", ber.ErrType)
+			}
+			x.RequestedExtension = c
+		case 0x84:
+			if tag != 0xa4 {
+				return ber.In("subscribed-QoS-Extension", ber.ErrType)
+			}
+			x.SubscribedExtension = c
+		case 0x85:
+			if tag != 0xa5 {
+				return ber.In("negotiated-QoS-Extension", ber.ErrType)
+			}
+			x.NegotiatedExtension = c
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *QoS) Reset() {
+	x.Short = nil
+	x.Long = nil
+}
+
+func (x *QoS) appendContent(b []byte, v ber.Version) []byte {
+	if x.Short != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Short...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Long != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.Long...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *QoS) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		if tag != 0x80 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("short-QoS-format", ber.ErrType)
+			}
+		}
+		x.Short = c
+	case 0x81:
+		if tag != 0x81 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("long-QoS-format", ber.ErrType)
+			}
+		}
+		x.Long = c
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *LocationInformationGPRS) Reset() {
+	x.Cell = nil
+	x.RouteingAreaIdentity = nil
+	x.GeographicalInformation = nil
+	x.SGSNNumber = nil
+	x.SelectedLSAIdentity = nil
+	x.ExtensionContainer = nil
+	x.SAIPresent = false
+	x.UserCSGInformation = nil
+}
+
+func (x *LocationInformationGPRS) appendContent(b []byte, v ber.Version) []byte {
+	if x.Cell != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Cell...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.RouteingAreaIdentity != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.RouteingAreaIdentity...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.GeographicalInformation != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.GeographicalInformation...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SGSNNumber != nil {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.SGSNNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SelectedLSAIdentity != nil {
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.SelectedLSAIdentity...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ExtensionContainer != nil {
+		b = append(b, 0xa5, 0)
+		mark := len(b)
+		b = append(b, x.ExtensionContainer...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if bool(x.SAIPresent) {
+		b = append(b, 0x86, 0)
+	}
+	if x.UserCSGInformation != nil && v >= 4 {
+		b = append(b, 0xa7, 0)
+		mark := len(b)
+		b = append(b, x.UserCSGInformation...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *LocationInformationGPRS) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("cellGlobalIdOrServiceAreaIdOrLAI", ber.ErrType)
+				}
+			}
+			x.Cell = c
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("routeingAreaIdentity", ber.ErrType)
+				}
+			}
+			x.RouteingAreaIdentity = c
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("geographicalInformation", ber.ErrType)
+				}
+			}
+			x.GeographicalInformation = c
+		case 0x83:
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("sgsn-Number", ber.ErrType)
+				}
+			}
+			x.SGSNNumber = c
+		case 0x84:
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("selectedLSAIdentity", ber.ErrType)
+				}
+			}
+			x.SelectedLSAIdentity = c
+		case 0x85:
+			if tag != 0xa5 {
+				return ber.In("extensionContainer", ber.ErrType)
+			}
+			x.ExtensionContainer = c
+		case 0x86:
+			if tag != 0x86 {
+				return ber.In("sai-Present", ber.ErrType)
+			}
+			x.SAIPresent = true
+		case 0x87:
+			if tag != 0xa7 {
+				return ber.In("userCSGInformation", ber.ErrType)
+			}
+			x.UserCSGInformation = c
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *PDPContextArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *PDPContextArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *PDPContextArg) Reset() {
+	x.PDPID = ber.Opt[PDPID]{}
+}
+
+func (x *PDPContextArg) appendContent(b []byte, v ber.Version) []byte {
+	if x.PDPID.Set {
+		b = append(b, 0x80, 1, byte(x.PDPID.V))
+	}
+	return b
+}
+
+func (x *PDPContextArg) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.PDPID.Set = true
+			if tag != 0x80 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *ConnectGPRSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ConnectGPRSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ConnectGPRSArg) Reset() {
+	x.AccessPointName = nil
+	x.PDPID = ber.Opt[PDPID]{}
+}
+
+func (x *ConnectGPRSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.AccessPointName...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x81, 1, byte(x.PDPID.V))
+	}
+	return b
+}
+
+func (x *ConnectGPRSArg) parseContent(b []byte, v ber.Version) error {
+	var hasAccessPointName bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasAccessPointName = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("accessPointName", ber.ErrType)
+				}
+			}
+			x.AccessPointName = c
+		case 0x81:
+			x.PDPID.Set = true
+			if tag != 0x81 {
+				return ber.In("pdpID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pdpID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		}
+	}
+	if !hasAccessPointName {
+		return ber.In("accessPointName", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *GPRSReleaseArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *GPRSReleaseArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSReleaseArg) Reset() {
+	x.Cause = 0
+	x.PDPID = ber.Opt[PDPID]{}
+}
+
+func (x *GPRSReleaseArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 1, byte(x.Cause))
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x81, 1, byte(x.PDPID.V))
+	}
+	return b
+}
+
+func (x *GPRSReleaseArg) parseContent(b []byte, v ber.Version) error {
+	var hasCause bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasCause = true
+			if tag != 0x80 {
+				return ber.In("gPRSCause", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("gPRSCause", ber.ErrRange)
+			}
+			x.Cause = GPRSCause(c[0])
+		case 0x81:
+			x.PDPID.Set = true
+			if tag != 0x81 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		}
+	}
+	if !hasCause {
+		return ber.In("gPRSCause", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *RequestReportGPRSEventArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *RequestReportGPRSEventArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *RequestReportGPRSEventArg) Reset() {
+	x.Events = x.Events[:0]
+	x.PDPID = ber.Opt[PDPID]{}
+}
+
+func (x *RequestReportGPRSEventArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		for i := range x.Events {
+			b = append(b, 0x30, 0)
+			mark := len(b)
+			b = x.Events[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x81, 1, byte(x.PDPID.V))
+	}
+	return b
+}
+
+func (x *RequestReportGPRSEventArg) parseContent(b []byte, v ber.Version) error {
+	var hasEvents bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasEvents = true
+			if tag != 0xa0 {
+				return ber.In("gPRSEvent", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("gPRSEvent", ber.ErrMissing)
+			}
+			for list := c; len(list) > 0; {
+				if len(x.Events) == 16 {
+					return ber.In("gPRSEvent", ber.ErrRange)
+				}
+				e := ber.Grow(&x.Events)
+				e.Reset()
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
+				if tag != 0x30 {
+					return ber.In("gPRSEvent", ber.ErrType)
+				}
+				if err := (*e).parseContent(c, v); err != nil {
+					return ber.In("gPRSEvent", err)
+				}
+			}
+		case 0x81:
+			x.PDPID.Set = true
+			if tag != 0x81 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		}
+	}
+	if !hasEvents {
+		return ber.In("gPRSEvent", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSEvent) Reset() {
+	x.Type = 0
+	x.Mode = 0
+}
+
+func (x *GPRSEvent) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.Type); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	{
+		if n := int64(x.Mode); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *GPRSEvent) parseContent(b []byte, v ber.Version) error {
+	var hasType bool
+	var hasMode bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasType = true
+			if tag != 0x80 {
+				return ber.In("gPRSEventType", ber.ErrType)
+			}
+			n, ok := ber.Int[GPRSEventType](c)
+			if !ok {
+				return ber.In("gPRSEventType", ber.ErrRange)
+			}
+			x.Type = n
+		case 0x81:
+			hasMode = true
+			if tag != 0x81 {
+				return ber.In("monitorMode", ber.ErrType)
+			}
+			n, ok := ber.Int[MonitorMode](c)
+			if !ok {
+				return ber.In("monitorMode", ber.ErrRange)
+			}
+			x.Mode = n
+		}
+	}
+	if !hasType {
+		return ber.In("gPRSEventType", ber.ErrMissing)
+	}
+	if !hasMode {
+		return ber.In("monitorMode", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *EventReportGPRSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *EventReportGPRSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *EventReportGPRSArg) Reset() {
+	x.Type = 0
+	if x.MiscGPRSInfo.Set {
+		x.MiscGPRSInfo.Set = false
+		x.MiscGPRSInfo.V.Reset()
+	}
+	if x.Info.Set {
+		x.Info.Set = false
+		x.Info.V.Reset()
+	}
+	x.PDPID = ber.Opt[PDPID]{}
+}
+
+func (x *EventReportGPRSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.Type); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.MiscGPRSInfo.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.MiscGPRSInfo.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Info.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.Info.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x83, 1, byte(x.PDPID.V))
+	}
+	return b
+}
+
+func (x *EventReportGPRSArg) parseContent(b []byte, v ber.Version) error {
+	var hasType bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasType = true
+			if tag != 0x80 {
+				return ber.In("gPRSEventType", ber.ErrType)
+			}
+			n, ok := ber.Int[GPRSEventType](c)
+			if !ok {
+				return ber.In("gPRSEventType", ber.ErrRange)
+			}
+			x.Type = n
+		case 0x81:
+			x.MiscGPRSInfo.Set = true
+			if tag != 0xa1 {
+				return ber.In("miscGPRSInfo", ber.ErrType)
+			}
+			if err := x.MiscGPRSInfo.V.parseContent(c, v); err != nil {
+				return ber.In("miscGPRSInfo", err)
+			}
+		case 0x82:
+			x.Info.Set = true
+			if tag != 0xa2 {
+				return ber.In("gPRSEventSpecificInformation", ber.ErrType)
+			}
+			if err := x.Info.V.parseContent(c, v); err != nil {
+				return ber.In("gPRSEventSpecificInformation", err)
+			}
+		case 0x83:
+			x.PDPID.Set = true
+			if tag != 0x83 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		}
+	}
+	if !hasType {
+		return ber.In("gPRSEventType", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSEventInformation) Reset() {
+	if x.AttachMoved.Set {
+		x.AttachMoved.Set = false
+		x.AttachMoved.V.Reset()
+	}
+	if x.ContextMoved.Set {
+		x.ContextMoved.Set = false
+		x.ContextMoved.V.Reset()
+	}
+	if x.Detach.Set {
+		x.Detach.Set = false
+		x.Detach.V.Reset()
+	}
+	if x.Disconnect.Set {
+		x.Disconnect.Set = false
+		x.Disconnect.V.Reset()
+	}
+	if x.Establishment.Set {
+		x.Establishment.Set = false
+		x.Establishment.V.Reset()
+	}
+	if x.Acknowledgement.Set {
+		x.Acknowledgement.Set = false
+		x.Acknowledgement.V.Reset()
+	}
+}
+
+func (x *GPRSEventInformation) appendContent(b []byte, v ber.Version) []byte {
+	if x.AttachMoved.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.AttachMoved.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.ContextMoved.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.ContextMoved.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Detach.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.Detach.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Disconnect.Set {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = x.Disconnect.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Establishment.Set {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = x.Establishment.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Acknowledgement.Set {
+		b = append(b, 0xa5, 0)
+		mark := len(b)
+		b = x.Acknowledgement.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *GPRSEventInformation) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.AttachMoved.Set = true
+		if tag != 0xa0 {
+			return ber.In("attachChangeOfPositionSpecificInformation", ber.ErrType)
+		}
+		if err := x.AttachMoved.V.parseContent(c, v); err != nil {
+			return ber.In("attachChangeOfPositionSpecificInformation", err)
+		}
+	case 0x81:
+		x.ContextMoved.Set = true
+		if tag != 0xa1 {
+			return ber.In("pdp-ContextchangeOfPositionSpecificInformation", ber.ErrType)
+		}
+		if err := x.ContextMoved.V.parseContent(c, v); err != nil {
+			return ber.In("pdp-ContextchangeOfPositionSpecificInformation", err)
+		}
+	case 0x82:
+		x.Detach.Set = true
+		if tag != 0xa2 {
+			return ber.In("detachSpecificInformation", ber.ErrType)
+		}
+		if err := x.Detach.V.parseContent(c, v); err != nil {
+			return ber.In("detachSpecificInformation", err)
+		}
+	case 0x83:
+		x.Disconnect.Set = true
+		if tag != 0xa3 {
+			return ber.In("disconnectSpecificInformation", ber.ErrType)
+		}
+		if err := x.Disconnect.V.parseContent(c, v); err != nil {
+			return ber.In("disconnectSpecificInformation", err)
+		}
+	case 0x84:
+		x.Establishment.Set = true
+		if tag != 0xa4 {
+			return ber.In("pDPContextEstablishmentSpecificInformation", ber.ErrType)
+		}
+		if err := x.Establishment.V.parseContent(c, v); err != nil {
+			return ber.In("pDPContextEstablishmentSpecificInformation", err)
+		}
+	case 0x85:
+		x.Acknowledgement.Set = true
+		if tag != 0xa5 {
+			return ber.In("pDPContextEstablishmentAcknowledgementSpecificInformation", ber.ErrType)
+		}
+		if err := x.Acknowledgement.V.parseContent(c, v); err != nil {
+			return ber.In("pDPContextEstablishmentAcknowledgementSpecificInformation", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AttachMoveInfo) Reset() {
+	if x.Location.Set {
+		x.Location.Set = false
+		x.Location.V.Reset()
+	}
+}
+
+func (x *AttachMoveInfo) appendContent(b []byte, v ber.Version) []byte {
+	if x.Location.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Location.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *AttachMoveInfo) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.Location.Set = true
+			if tag != 0xa0 {
+				return ber.In("locationInformationGPRS", ber.ErrType)
+			}
+			if err := x.Location.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationGPRS", err)
+			}
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ContextMoveInfo) Reset() {
+	x.AccessPointName = nil
+	x.ChargingID = nil
+	if x.Location.Set {
+		x.Location.Set = false
+		x.Location.V.Reset()
+	}
+	if x.EndUserAddress.Set {
+		x.EndUserAddress.Set = false
+		x.EndUserAddress.V.Reset()
+	}
+	if x.QualityOfService.Set {
+		x.QualityOfService.Set = false
+		x.QualityOfService.V.Reset()
+	}
+	x.TimeAndTimezone = nil
+	x.GGSNAddress = nil
+}
+
+func (x *ContextMoveInfo) appendContent(b []byte, v ber.Version) []byte {
+	if x.AccessPointName != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.AccessPointName...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ChargingID != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.ChargingID...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Location.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.Location.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.EndUserAddress.Set {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = x.EndUserAddress.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.QualityOfService.Set {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = x.QualityOfService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TimeAndTimezone != nil {
+		b = append(b, 0x85, 0)
+		mark := len(b)
+		b = append(b, x.TimeAndTimezone...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.GGSNAddress != nil {
+		b = append(b, 0x86, 0)
+		mark := len(b)
+		b = append(b, x.GGSNAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *ContextMoveInfo) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("accessPointName", ber.ErrType)
+				}
+			}
+			x.AccessPointName = c
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("chargingID", ber.ErrType)
+				}
+			}
+			x.ChargingID = c
+		case 0x82:
+			x.Location.Set = true
+			if tag != 0xa2 {
+				return ber.In("locationInformationGPRS", ber.ErrType)
+			}
+			if err := x.Location.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationGPRS", err)
+			}
+		case 0x83:
+			x.EndUserAddress.Set = true
+			if tag != 0xa3 {
+				return ber.In("endUserAddress", ber.ErrType)
+			}
+			if err := x.EndUserAddress.V.parseContent(c, v); err != nil {
+				return ber.In("endUserAddress", err)
+			}
+		case 0x84:
+			x.QualityOfService.Set = true
+			if tag != 0xa4 {
+				return ber.In("qualityOfService", ber.ErrType)
+			}
+			if err := x.QualityOfService.V.parseContent(c, v); err != nil {
+				return ber.In("qualityOfService", err)
+			}
+		case 0x85:
+			if tag != 0x85 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("timeAndTimeZone", ber.ErrType)
+				}
+			}
+			x.TimeAndTimezone = c
+		case 0x86:
+			if tag != 0x86 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("gGSNAddress", ber.ErrType)
+				}
+			}
+			x.GGSNAddress = c
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *DetachInfo) Reset() {
+	x.InitiatingEntity = ber.Opt[Enum]{}
+	x.RouteingAreaUpdate = false
+}
+
+func (x *DetachInfo) appendContent(b []byte, v ber.Version) []byte {
+	if x.InitiatingEntity.Set {
+		if n := int64(x.InitiatingEntity.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if bool(x.RouteingAreaUpdate) {
+		b = append(b, 0x81, 0)
+	}
+	return b
+}
+
+func (x *DetachInfo) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.InitiatingEntity.Set = true
+			if tag != 0x80 {
+				return ber.In("initiatingEntity", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("initiatingEntity", ber.ErrRange)
+			}
+			x.InitiatingEntity.V = n
+		case 0x81:
+			if tag != 0x81 {
+				return ber.In("routeingAreaUpdate", ber.ErrType)
+			}
+			x.RouteingAreaUpdate = true
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *EstablishmentInfo) Reset() {
+	x.AccessPointName = nil
+	if x.EndUserAddress.Set {
+		x.EndUserAddress.Set = false
+		x.EndUserAddress.V.Reset()
+	}
+	if x.QualityOfService.Set {
+		x.QualityOfService.Set = false
+		x.QualityOfService.V.Reset()
+	}
+	if x.Location.Set {
+		x.Location.Set = false
+		x.Location.V.Reset()
+	}
+	x.TimeAndTimezone = nil
+	x.PDPInitiationType = ber.Opt[Enum]{}
+	x.SecondaryPDPContext = false
+}
+
+func (x *EstablishmentInfo) appendContent(b []byte, v ber.Version) []byte {
+	if x.AccessPointName != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.AccessPointName...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.EndUserAddress.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.EndUserAddress.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.QualityOfService.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.QualityOfService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Location.Set {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = x.Location.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TimeAndTimezone != nil {
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.TimeAndTimezone...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PDPInitiationType.Set {
+		if n := int64(x.PDPInitiationType.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x85, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x85), n)
+		}
+	}
+	if bool(x.SecondaryPDPContext) {
+		b = append(b, 0x86, 0)
+	}
+	return b
+}
+
+func (x *EstablishmentInfo) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("accessPointName", ber.ErrType)
+				}
+			}
+			x.AccessPointName = c
+		case 0x81:
+			x.EndUserAddress.Set = true
+			if tag != 0xa1 {
+				return ber.In("endUserAddress", ber.ErrType)
+			}
+			if err := x.EndUserAddress.V.parseContent(c, v); err != nil {
+				return ber.In("endUserAddress", err)
+			}
+		case 0x82:
+			x.QualityOfService.Set = true
+			if tag != 0xa2 {
+				return ber.In("qualityOfService", ber.ErrType)
+			}
+			if err := x.QualityOfService.V.parseContent(c, v); err != nil {
+				return ber.In("qualityOfService", err)
+			}
+		case 0x83:
+			x.Location.Set = true
+			if tag != 0xa3 {
+				return ber.In("locationInformationGPRS", ber.ErrType)
+			}
+			if err := x.Location.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationGPRS", err)
+			}
+		case 0x84:
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("timeAndTimeZone", ber.ErrType)
+				}
+			}
+			x.TimeAndTimezone = c
+		case 0x85:
+			x.PDPInitiationType.Set = true
+			if tag != 0x85 {
+				return ber.In("pDPInitiationType", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("pDPInitiationType", ber.ErrRange)
+			}
+			x.PDPInitiationType.V = n
+		case 0x86:
+			if tag != 0x86 {
+				return ber.In("secondaryPDP-context", ber.ErrType)
+			}
+			x.SecondaryPDPContext = true
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AcknowledgementInfo) Reset() {
+	x.AccessPointName = nil
+	x.ChargingID = nil
+	if x.EndUserAddress.Set {
+		x.EndUserAddress.Set = false
+		x.EndUserAddress.V.Reset()
+	}
+	if x.QualityOfService.Set {
+		x.QualityOfService.Set = false
+		x.QualityOfService.V.Reset()
+	}
+	if x.Location.Set {
+		x.Location.Set = false
+		x.Location.V.Reset()
+	}
+	x.TimeAndTimezone = nil
+	x.GGSNAddress = nil
+}
+
+func (x *AcknowledgementInfo) appendContent(b []byte, v ber.Version) []byte {
+	if x.AccessPointName != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.AccessPointName...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ChargingID != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.ChargingID...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.EndUserAddress.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.EndUserAddress.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.QualityOfService.Set {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = x.QualityOfService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Location.Set {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = x.Location.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TimeAndTimezone != nil {
+		b = append(b, 0x85, 0)
+		mark := len(b)
+		b = append(b, x.TimeAndTimezone...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.GGSNAddress != nil {
+		b = append(b, 0x86, 0)
+		mark := len(b)
+		b = append(b, x.GGSNAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *AcknowledgementInfo) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("accessPointName", ber.ErrType)
+				}
+			}
+			x.AccessPointName = c
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("chargingID", ber.ErrType)
+				}
+			}
+			x.ChargingID = c
+		case 0x82:
+			x.EndUserAddress.Set = true
+			if tag != 0xa2 {
+				return ber.In("endUserAddress", ber.ErrType)
+			}
+			if err := x.EndUserAddress.V.parseContent(c, v); err != nil {
+				return ber.In("endUserAddress", err)
+			}
+		case 0x83:
+			x.QualityOfService.Set = true
+			if tag != 0xa3 {
+				return ber.In("qualityOfService", ber.ErrType)
+			}
+			if err := x.QualityOfService.V.parseContent(c, v); err != nil {
+				return ber.In("qualityOfService", err)
+			}
+		case 0x84:
+			x.Location.Set = true
+			if tag != 0xa4 {
+				return ber.In("locationInformationGPRS", ber.ErrType)
+			}
+			if err := x.Location.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationGPRS", err)
+			}
+		case 0x85:
+			if tag != 0x85 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("timeAndTimeZone", ber.ErrType)
+				}
+			}
+			x.TimeAndTimezone = c
+		case 0x86:
+			if tag != 0x86 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("gGSNAddress", ber.ErrType)
+				}
+			}
+			x.GGSNAddress = c
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *GPRSReference) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *GPRSReference) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSReference) Reset() {
+	x.Destination = ber.Opt[int32]{}
+	x.Origination = ber.Opt[int32]{}
+}
+
+func (x *GPRSReference) appendContent(b []byte, v ber.Version) []byte {
+	if x.Destination.Set {
+		if n := int64(x.Destination.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.Origination.Set {
+		if n := int64(x.Origination.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *GPRSReference) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.Destination.Set = true
+			if tag != 0x80 {
+				return ber.In("destinationReference", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("destinationReference", ber.ErrRange)
+			}
+			x.Destination.V = n
+		case 0x81:
+			x.Origination.Set = true
+			if tag != 0x81 {
+				return ber.In("originationReference", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("originationReference", ber.ErrRange)
+			}
+			x.Origination.V = n
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *ApplyChargingGPRSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ApplyChargingGPRSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ApplyChargingGPRSArg) Reset() {
+	x.Characteristics.Reset()
+	x.TariffSwitchInterval = ber.Opt[int32]{}
+	x.PDPID = ber.Opt[PDPID]{}
+}
+
+func (x *ApplyChargingGPRSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Characteristics.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TariffSwitchInterval.Set {
+		if n := int64(x.TariffSwitchInterval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x82, 1, byte(x.PDPID.V))
+	}
+	return b
+}
+
+func (x *ApplyChargingGPRSArg) parseContent(b []byte, v ber.Version) error {
+	var hasCharacteristics bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasCharacteristics = true
+			if tag != 0xa0 {
+				return ber.In("chargingCharacteristics", ber.ErrType)
+			}
+			if err := x.Characteristics.parseContent(c, v); err != nil {
+				return ber.In("chargingCharacteristics", err)
+			}
+		case 0x81:
+			x.TariffSwitchInterval.Set = true
+			if tag != 0x81 {
+				return ber.In("tariffSwitchInterval", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("tariffSwitchInterval", ber.ErrRange)
+			}
+			x.TariffSwitchInterval.V = n
+		case 0x82:
+			x.PDPID.Set = true
+			if tag != 0x82 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		}
+	}
+	if !hasCharacteristics {
+		return ber.In("chargingCharacteristics", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSGrant) Reset() {
+	x.MaxTransferredVolume = ber.Opt[Usage]{}
+	x.MaxElapsedTime = ber.Opt[Usage]{}
+}
+
+func (x *GPRSGrant) appendContent(b []byte, v ber.Version) []byte {
+	if x.MaxTransferredVolume.Set {
+		if n := int64(x.MaxTransferredVolume.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
+	if x.MaxElapsedTime.Set {
+		if n := int64(x.MaxElapsedTime.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *GPRSGrant) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.MaxTransferredVolume.Set = true
+		if tag != 0x80 {
+			return ber.In("maxTransferredVolume", ber.ErrType)
+		}
+		n, ok := ber.Int[Usage](c)
+		if !ok {
+			return ber.In("maxTransferredVolume", ber.ErrRange)
+		}
+		x.MaxTransferredVolume.V = n
+	case 0x81:
+		x.MaxElapsedTime.Set = true
+		if tag != 0x81 {
+			return ber.In("maxElapsedTime", ber.ErrType)
+		}
+		n, ok := ber.Int[Usage](c)
+		if !ok {
+			return ber.In("maxElapsedTime", ber.ErrRange)
+		}
+		x.MaxElapsedTime.V = n
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *ApplyChargingReportGPRSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ApplyChargingReportGPRSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ApplyChargingReportGPRSArg) Reset() {
+	x.Result.Reset()
+	if x.QualityOfService.Set {
+		x.QualityOfService.Set = false
+		x.QualityOfService.V.Reset()
+	}
+	x.Active = ber.Opt[bool]{}
+	x.PDPID = ber.Opt[PDPID]{}
+	if x.RollOver.Set {
+		x.RollOver.Set = false
+		x.RollOver.V.Reset()
+	}
+}
+
+func (x *ApplyChargingReportGPRSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Result.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.QualityOfService.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.QualityOfService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Active.Set {
+		b = ber.AppendBool(append(b, 0x82), x.Active.V)
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x83, 1, byte(x.PDPID.V))
+	}
+	if x.RollOver.Set {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = x.RollOver.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *ApplyChargingReportGPRSArg) parseContent(b []byte, v ber.Version) error {
+	var hasResult bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasResult = true
+			if tag != 0xa0 {
+				return ber.In("chargingResult", ber.ErrType)
+			}
+			if err := x.Result.parseContent(c, v); err != nil {
+				return ber.In("chargingResult", err)
+			}
+		case 0x81:
+			x.QualityOfService.Set = true
+			if tag != 0xa1 {
+				return ber.In("qualityOfService", ber.ErrType)
+			}
+			if err := x.QualityOfService.V.parseContent(c, v); err != nil {
+				return ber.In("qualityOfService", err)
+			}
+		case 0x82:
+			x.Active.Set = true
+			if tag != 0x82 {
+				return ber.In("active", ber.ErrType)
+			}
+			if len(c) != 1 {
+				return ber.In("active", ber.ErrRange)
+			}
+			x.Active.V = c[0] != 0
+		case 0x83:
+			x.PDPID.Set = true
+			if tag != 0x83 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		case 0x84:
+			x.RollOver.Set = true
+			if tag != 0xa4 {
+				return ber.In("chargingRollOver", ber.ErrType)
+			}
+			if err := x.RollOver.V.parseContent(c, v); err != nil {
+				return ber.In("chargingRollOver", err)
+			}
+		}
+	}
+	if !hasResult {
+		return ber.In("chargingResult", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSResult) Reset() {
+	if x.Volume.Set {
+		x.Volume.Set = false
+		x.Volume.V.Reset()
+	}
+	if x.Time.Set {
+		x.Time.Set = false
+		x.Time.V.Reset()
+	}
+}
+
+func (x *GPRSResult) appendContent(b []byte, v ber.Version) []byte {
+	if x.Volume.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Volume.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Time.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Time.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *GPRSResult) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Volume.Set = true
+		if tag != 0xa0 {
+			return ber.In("transferredVolume", ber.ErrType)
+		}
+		if err := x.Volume.V.parseContent(c, v); err != nil {
+			return ber.In("transferredVolume", err)
+		}
+	case 0x81:
+		x.Time.Set = true
+		if tag != 0xa1 {
+			return ber.In("elapsedTime", ber.ErrType)
+		}
+		if err := x.Time.V.parseContent(c, v); err != nil {
+			return ber.In("elapsedTime", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *TransferredVolume) Reset() {
+	x.Whole = ber.Opt[Usage]{}
+	if x.Split.Set {
+		x.Split.Set = false
+		x.Split.V.Reset()
+	}
+}
+
+func (x *TransferredVolume) appendContent(b []byte, v ber.Version) []byte {
+	if x.Whole.Set {
+		if n := int64(x.Whole.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
+	if x.Split.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Split.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *TransferredVolume) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Whole.Set = true
+		if tag != 0x80 {
+			return ber.In("volumeIfNoTariffSwitch", ber.ErrType)
+		}
+		n, ok := ber.Int[Usage](c)
+		if !ok {
+			return ber.In("volumeIfNoTariffSwitch", ber.ErrRange)
+		}
+		x.Whole.V = n
+	case 0x81:
+		x.Split.Set = true
+		if tag != 0xa1 {
+			return ber.In("volumeIfTariffSwitch", ber.ErrType)
+		}
+		if err := x.Split.V.parseContent(c, v); err != nil {
+			return ber.In("volumeIfTariffSwitch", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SplitVolume) Reset() {
+	x.Since = 0
+	x.Interval = ber.Opt[Usage]{}
+}
+
+func (x *SplitVolume) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.Since); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.Interval.Set {
+		if n := int64(x.Interval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *SplitVolume) parseContent(b []byte, v ber.Version) error {
+	var hasSince bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSince = true
+			if tag != 0x80 {
+				return ber.In("volumeSinceLastTariffSwitch", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("volumeSinceLastTariffSwitch", ber.ErrRange)
+			}
+			x.Since = n
+		case 0x81:
+			x.Interval.Set = true
+			if tag != 0x81 {
+				return ber.In("volumeTariffSwitchInterval", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("volumeTariffSwitchInterval", ber.ErrRange)
+			}
+			x.Interval.V = n
+		}
+	}
+	if !hasSince {
+		return ber.In("volumeSinceLastTariffSwitch", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ElapsedTime) Reset() {
+	x.Whole = ber.Opt[Usage]{}
+	if x.Split.Set {
+		x.Split.Set = false
+		x.Split.V.Reset()
+	}
+}
+
+func (x *ElapsedTime) appendContent(b []byte, v ber.Version) []byte {
+	if x.Whole.Set {
+		if n := int64(x.Whole.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
+	if x.Split.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Split.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *ElapsedTime) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Whole.Set = true
+		if tag != 0x80 {
+			return ber.In("timeGPRSIfNoTariffSwitch", ber.ErrType)
+		}
+		n, ok := ber.Int[Usage](c)
+		if !ok {
+			return ber.In("timeGPRSIfNoTariffSwitch", ber.ErrRange)
+		}
+		x.Whole.V = n
+	case 0x81:
+		x.Split.Set = true
+		if tag != 0xa1 {
+			return ber.In("timeGPRSIfTariffSwitch", ber.ErrType)
+		}
+		if err := x.Split.V.parseContent(c, v); err != nil {
+			return ber.In("timeGPRSIfTariffSwitch", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SplitTime) Reset() {
+	x.Since = 0
+	x.Interval = ber.Opt[Usage]{}
+}
+
+func (x *SplitTime) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.Since); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.Interval.Set {
+		if n := int64(x.Interval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *SplitTime) parseContent(b []byte, v ber.Version) error {
+	var hasSince bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSince = true
+			if tag != 0x80 {
+				return ber.In("timeGPRSSinceLastTariffSwitch", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("timeGPRSSinceLastTariffSwitch", ber.ErrRange)
+			}
+			x.Since = n
+		case 0x81:
+			x.Interval.Set = true
+			if tag != 0x81 {
+				return ber.In("timeGPRSTariffSwitchInterval", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("timeGPRSTariffSwitchInterval", ber.ErrRange)
+			}
+			x.Interval.V = n
+		}
+	}
+	if !hasSince {
+		return ber.In("timeGPRSSinceLastTariffSwitch", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *GPRSRollOver) Reset() {
+	if x.Volume.Set {
+		x.Volume.Set = false
+		x.Volume.V.Reset()
+	}
+	if x.Time.Set {
+		x.Time.Set = false
+		x.Time.V.Reset()
+	}
+}
+
+func (x *GPRSRollOver) appendContent(b []byte, v ber.Version) []byte {
+	if x.Volume.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Volume.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Time.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Time.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *GPRSRollOver) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Volume.Set = true
+		if tag != 0xa0 {
+			return ber.In("transferredVolumeRollOver", ber.ErrType)
+		}
+		if err := x.Volume.V.parseContent(c, v); err != nil {
+			return ber.In("transferredVolumeRollOver", err)
+		}
+	case 0x81:
+		x.Time.Set = true
+		if tag != 0xa1 {
+			return ber.In("elapsedTimeRollOver", ber.ErrType)
+		}
+		if err := x.Time.V.parseContent(c, v); err != nil {
+			return ber.In("elapsedTimeRollOver", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *VolumeRollOver) Reset() {
+	x.Whole = ber.Opt[Usage]{}
+	if x.Split.Set {
+		x.Split.Set = false
+		x.Split.V.Reset()
+	}
+}
+
+func (x *VolumeRollOver) appendContent(b []byte, v ber.Version) []byte {
+	if x.Whole.Set {
+		if n := int64(x.Whole.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
+	if x.Split.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Split.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *VolumeRollOver) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Whole.Set = true
+		if tag != 0x80 {
+			return ber.In("rO-VolumeIfNoTariffSwitch", ber.ErrType)
+		}
+		n, ok := ber.Int[Usage](c)
+		if !ok {
+			return ber.In("rO-VolumeIfNoTariffSwitch", ber.ErrRange)
+		}
+		x.Whole.V = n
+	case 0x81:
+		x.Split.Set = true
+		if tag != 0xa1 {
+			return ber.In("rO-VolumeIfTariffSwitch", ber.ErrType)
+		}
+		if err := x.Split.V.parseContent(c, v); err != nil {
+			return ber.In("rO-VolumeIfTariffSwitch", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SplitVolumeRollOver) Reset() {
+	x.Since = ber.Opt[Usage]{}
+	x.Interval = ber.Opt[Usage]{}
+}
+
+func (x *SplitVolumeRollOver) appendContent(b []byte, v ber.Version) []byte {
+	if x.Since.Set {
+		if n := int64(x.Since.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.Interval.Set {
+		if n := int64(x.Interval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *SplitVolumeRollOver) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.Since.Set = true
+			if tag != 0x80 {
+				return ber.In("rO-VolumeSinceLastTariffSwitch", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("rO-VolumeSinceLastTariffSwitch", ber.ErrRange)
+			}
+			x.Since.V = n
+		case 0x81:
+			x.Interval.Set = true
+			if tag != 0x81 {
+				return ber.In("rO-VolumeTariffSwitchInterval", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("rO-VolumeTariffSwitchInterval", ber.ErrRange)
+			}
+			x.Interval.V = n
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *TimeRollOver) Reset() {
+	x.Whole = ber.Opt[Usage]{}
+	if x.Split.Set {
+		x.Split.Set = false
+		x.Split.V.Reset()
+	}
+}
+
+func (x *TimeRollOver) appendContent(b []byte, v ber.Version) []byte {
+	if x.Whole.Set {
+		if n := int64(x.Whole.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
+	if x.Split.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Split.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *TimeRollOver) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Whole.Set = true
+		if tag != 0x80 {
+			return ber.In("rO-TimeGPRSIfNoTariffSwitch", ber.ErrType)
+		}
+		n, ok := ber.Int[Usage](c)
+		if !ok {
+			return ber.In("rO-TimeGPRSIfNoTariffSwitch", ber.ErrRange)
+		}
+		x.Whole.V = n
+	case 0x81:
+		x.Split.Set = true
+		if tag != 0xa1 {
+			return ber.In("rO-TimeGPRSIfTariffSwitch", ber.ErrType)
+		}
+		if err := x.Split.V.parseContent(c, v); err != nil {
+			return ber.In("rO-TimeGPRSIfTariffSwitch", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SplitTimeRollOver) Reset() {
+	x.Since = ber.Opt[Usage]{}
+	x.Interval = ber.Opt[Usage]{}
+}
+
+func (x *SplitTimeRollOver) appendContent(b []byte, v ber.Version) []byte {
+	if x.Since.Set {
+		if n := int64(x.Since.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.Interval.Set {
+		if n := int64(x.Interval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *SplitTimeRollOver) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.Since.Set = true
+			if tag != 0x80 {
+				return ber.In("rO-TimeGPRSSinceLastTariffSwitch", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("rO-TimeGPRSSinceLastTariffSwitch", ber.ErrRange)
+			}
+			x.Since.V = n
+		case 0x81:
+			x.Interval.Set = true
+			if tag != 0x81 {
+				return ber.In("rO-TimeGPRSTariffSwitchInterval", ber.ErrType)
+			}
+			n, ok := ber.Int[Usage](c)
+			if !ok {
+				return ber.In("rO-TimeGPRSTariffSwitchInterval", ber.ErrRange)
+			}
+			x.Interval.V = n
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *FurnishChargingInformationGPRSArg) Append(b []byte, v ber.Version) []byte {
+	return x.appendContent(b, v)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *FurnishChargingInformationGPRSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FurnishChargingInformationGPRSArg) Reset() {
+	if x.Characteristics.Set {
+		x.Characteristics.Set = false
+		x.Characteristics.V.Reset()
+	}
+}
+
+func (x *FurnishChargingInformationGPRSArg) appendContent(b []byte, v ber.Version) []byte {
+	if x.Characteristics.Set {
+		b = append(b, 0x04, 0)
+		mark := len(b)
+		b = x.Characteristics.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *FurnishChargingInformationGPRSArg) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x04:
+		x.Characteristics.Set = true
+		if tag != 0x04 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("fCIGPRSBillingChargingCharacteristics", ber.ErrType)
+			}
+		}
+		if err := x.Characteristics.V.parseContent(c, v); err != nil {
+			return ber.In("fCIGPRSBillingChargingCharacteristics", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FCIGPRSContent) Reset() {
+	if x.Value.Set {
+		x.Value.Set = false
+		x.Value.V.Reset()
+	}
+}
+
+func (x *FCIGPRSContent) appendContent(b []byte, v ber.Version) []byte {
+	if x.Value.Set {
+		b = append(b, 0x30, 0)
+		mark := len(b)
+		b = x.Value.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *FCIGPRSContent) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x10:
+		x.Value.Set = true
+		if tag != 0x30 {
+			return ber.In("value", ber.ErrType)
+		}
+		if err := x.Value.V.parseContent(c, v); err != nil {
+			return ber.In("value", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FCIGPRSCharacteristics) Reset() {
+	x.Sequence1.Reset()
+}
+
+func (x *FCIGPRSCharacteristics) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Sequence1.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *FCIGPRSCharacteristics) parseContent(b []byte, v ber.Version) error {
+	var hasSequence1 bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasSequence1 = true
+			if tag != 0xa0 {
+				return ber.In("fCIBCCCAMELsequence1", ber.ErrType)
+			}
+			if err := x.Sequence1.parseContent(c, v); err != nil {
+				return ber.In("fCIBCCCAMELsequence1", err)
+			}
+		}
+	}
+	if !hasSequence1 {
+		return ber.In("fCIBCCCAMELsequence1", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FCIGPRSSequence1) Reset() {
+	x.FreeFormatData = nil
+	x.PDPID = ber.Opt[PDPID]{}
+	x.AppendFreeFormatData = ber.Opt[Enum]{}
+}
+
+func (x *FCIGPRSSequence1) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.FreeFormatData...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x81, 1, byte(x.PDPID.V))
+	}
+	if x.AppendFreeFormatData.Set {
+		if n := int64(x.AppendFreeFormatData.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
+	}
+	return b
+}
+
+func (x *FCIGPRSSequence1) parseContent(b []byte, v ber.Version) error {
+	var hasFreeFormatData bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasFreeFormatData = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("freeFormatData", ber.ErrType)
+				}
+			}
+			x.FreeFormatData = c
+		case 0x81:
+			x.PDPID.Set = true
+			if tag != 0x81 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		case 0x82:
+			x.AppendFreeFormatData.Set = true
+			if tag != 0x82 {
+				return ber.In("appendFreeFormatData", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("appendFreeFormatData", ber.ErrRange)
+			}
+			x.AppendFreeFormatData.V = n
+		}
+	}
+	if !hasFreeFormatData {
+		return ber.In("freeFormatData", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *SendChargingInformationGPRSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *SendChargingInformationGPRSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SendChargingInformationGPRSArg) Reset() {
+	x.Characteristics.Reset()
+}
+
+func (x *SendChargingInformationGPRSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = x.Characteristics.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *SendChargingInformationGPRSArg) parseContent(b []byte, v ber.Version) error {
+	var hasCharacteristics bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasCharacteristics = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("sCIGPRSBillingChargingCharacteristics", ber.ErrType)
+				}
+			}
+			if err := x.Characteristics.parseContent(c, v); err != nil {
+				return ber.In("sCIGPRSBillingChargingCharacteristics", err)
+			}
+		}
+	}
+	if !hasCharacteristics {
+		return ber.In("sCIGPRSBillingChargingCharacteristics", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SCIGPRSContent) Reset() {
+	if x.Value.Set {
+		x.Value.Set = false
+		x.Value.V.Reset()
+	}
+}
+
+func (x *SCIGPRSContent) appendContent(b []byte, v ber.Version) []byte {
+	if x.Value.Set {
+		b = append(b, 0x30, 0)
+		mark := len(b)
+		b = x.Value.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *SCIGPRSContent) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x10:
+		x.Value.Set = true
+		if tag != 0x30 {
+			return ber.In("value", ber.ErrType)
+		}
+		if err := x.Value.V.parseContent(c, v); err != nil {
+			return ber.In("value", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SCIGPRSCharacteristics) Reset() {
+	x.Advice.Reset()
+	x.PDPID = ber.Opt[PDPID]{}
+}
+
+func (x *SCIGPRSCharacteristics) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Advice.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PDPID.Set {
+		b = append(b, 0x81, 1, byte(x.PDPID.V))
+	}
+	return b
+}
+
+func (x *SCIGPRSCharacteristics) parseContent(b []byte, v ber.Version) error {
+	var hasAdvice bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasAdvice = true
+			if tag != 0xa0 {
+				return ber.In("aOCGPRS", ber.ErrType)
+			}
+			if err := x.Advice.parseContent(c, v); err != nil {
+				return ber.In("aOCGPRS", err)
+			}
+		case 0x81:
+			x.PDPID.Set = true
+			if tag != 0x81 {
+				return ber.In("pDPID", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("pDPID", ber.ErrRange)
+			}
+			x.PDPID.V = PDPID(c[0])
+		}
+	}
+	if !hasAdvice {
+		return ber.In("aOCGPRS", ber.ErrMissing)
 	}
 	return nil
 }
@@ -11164,6 +16383,1301 @@ func (x *BackwardServiceInteraction) parseContent(b []byte, v ber.Version) error
 			}
 			x.CallCompletionTreatmentIndicator = c
 		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *InitialDPSMSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *InitialDPSMSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *InitialDPSMSArg) Reset() {
+	x.ServiceKey = 0
+	x.DestinationSubscriberNumber = nil
+	x.CallingPartyNumber = nil
+	x.EventTypeSMS = ber.Opt[SMSEventType]{}
+	x.IMSI = nil
+	if x.LocationInformationMSC.Set {
+		x.LocationInformationMSC.Set = false
+		x.LocationInformationMSC.V.Reset()
+	}
+	if x.LocationInformationGPRS.Set {
+		x.LocationInformationGPRS.Set = false
+		x.LocationInformationGPRS.V.Reset()
+	}
+	x.SMSCAddress = nil
+	x.TimeAndTimezone = nil
+	x.TPShortMessageSpecificInfo = nil
+	x.TPProtocolIdentifier = nil
+	x.TPDataCodingScheme = nil
+	x.TPValidityPeriod = nil
+	x.Extensions = nil
+	x.SMSReferenceNumber = nil
+	x.MSCAddress = nil
+	x.SGSNNumber = nil
+	x.MSClassmark2 = nil
+	if x.GPRSMSClass.Set {
+		x.GPRSMSClass.Set = false
+		x.GPRSMSClass.V.Reset()
+	}
+	x.IMEI = nil
+	x.CalledPartyNumber = nil
+}
+
+func (x *InitialDPSMSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.ServiceKey); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.DestinationSubscriberNumber != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.DestinationSubscriberNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CallingPartyNumber != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.CallingPartyNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.EventTypeSMS.Set {
+		if n := int64(x.EventTypeSMS.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x83, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x83), n)
+		}
+	}
+	if x.IMSI != nil {
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.IMSI...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.LocationInformationMSC.Set {
+		b = append(b, 0xa5, 0)
+		mark := len(b)
+		b = x.LocationInformationMSC.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.LocationInformationGPRS.Set {
+		b = append(b, 0xa6, 0)
+		mark := len(b)
+		b = x.LocationInformationGPRS.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SMSCAddress != nil {
+		b = append(b, 0x87, 0)
+		mark := len(b)
+		b = append(b, x.SMSCAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TimeAndTimezone != nil {
+		b = append(b, 0x88, 0)
+		mark := len(b)
+		b = append(b, x.TimeAndTimezone...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TPShortMessageSpecificInfo != nil {
+		b = append(b, 0x89, 0)
+		mark := len(b)
+		b = append(b, x.TPShortMessageSpecificInfo...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TPProtocolIdentifier != nil {
+		b = append(b, 0x8a, 0)
+		mark := len(b)
+		b = append(b, x.TPProtocolIdentifier...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TPDataCodingScheme != nil {
+		b = append(b, 0x8b, 0)
+		mark := len(b)
+		b = append(b, x.TPDataCodingScheme...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TPValidityPeriod != nil {
+		b = append(b, 0x8c, 0)
+		mark := len(b)
+		b = append(b, x.TPValidityPeriod...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xad, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SMSReferenceNumber != nil {
+		b = append(b, 0x8e, 0)
+		mark := len(b)
+		b = append(b, x.SMSReferenceNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.MSCAddress != nil {
+		b = append(b, 0x8f, 0)
+		mark := len(b)
+		b = append(b, x.MSCAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SGSNNumber != nil {
+		b = append(b, 0x90, 0)
+		mark := len(b)
+		b = append(b, x.SGSNNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.MSClassmark2 != nil && v >= 4 {
+		b = append(b, 0x91, 0)
+		mark := len(b)
+		b = append(b, x.MSClassmark2...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.GPRSMSClass.Set && v >= 4 {
+		b = append(b, 0xb2, 0)
+		mark := len(b)
+		b = x.GPRSMSClass.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.IMEI != nil && v >= 4 {
+		b = append(b, 0x93, 0)
+		mark := len(b)
+		b = append(b, x.IMEI...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CalledPartyNumber != nil && v >= 4 {
+		b = append(b, 0x94, 0)
+		mark := len(b)
+		b = append(b, x.CalledPartyNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *InitialDPSMSArg) parseContent(b []byte, v ber.Version) error {
+	var hasServiceKey bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasServiceKey = true
+			if tag != 0x80 {
+				return ber.In("serviceKey", ber.ErrType)
+			}
+			n, ok := ber.Int[ServiceKey](c)
+			if !ok {
+				return ber.In("serviceKey", ber.ErrRange)
+			}
+			x.ServiceKey = n
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("destinationSubscriberNumber", ber.ErrType)
+				}
+			}
+			x.DestinationSubscriberNumber = c
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callingPartyNumber", ber.ErrType)
+				}
+			}
+			x.CallingPartyNumber = c
+		case 0x83:
+			x.EventTypeSMS.Set = true
+			if tag != 0x83 {
+				return ber.In("eventTypeSMS", ber.ErrType)
+			}
+			n, ok := ber.Int[SMSEventType](c)
+			if !ok {
+				return ber.In("eventTypeSMS", ber.ErrRange)
+			}
+			x.EventTypeSMS.V = n
+		case 0x84:
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("iMSI", ber.ErrType)
+				}
+			}
+			x.IMSI = c
+		case 0x85:
+			x.LocationInformationMSC.Set = true
+			if tag != 0xa5 {
+				return ber.In("locationInformationMSC", ber.ErrType)
+			}
+			if err := x.LocationInformationMSC.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationMSC", err)
+			}
+		case 0x86:
+			x.LocationInformationGPRS.Set = true
+			if tag != 0xa6 {
+				return ber.In("locationInformationGPRS", ber.ErrType)
+			}
+			if err := x.LocationInformationGPRS.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationGPRS", err)
+			}
+		case 0x87:
+			if tag != 0x87 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("sMSCAddress", ber.ErrType)
+				}
+			}
+			x.SMSCAddress = c
+		case 0x88:
+			if tag != 0x88 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("timeAndTimezone", ber.ErrType)
+				}
+			}
+			x.TimeAndTimezone = c
+		case 0x89:
+			if tag != 0x89 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("tPShortMessageSpecificInfo", ber.ErrType)
+				}
+			}
+			x.TPShortMessageSpecificInfo = c
+		case 0x8a:
+			if tag != 0x8a {
+				if c = ber.Join(c); c == nil {
+					return ber.In("tPProtocolIdentifier", ber.ErrType)
+				}
+			}
+			x.TPProtocolIdentifier = c
+		case 0x8b:
+			if tag != 0x8b {
+				if c = ber.Join(c); c == nil {
+					return ber.In("tPDataCodingScheme", ber.ErrType)
+				}
+			}
+			x.TPDataCodingScheme = c
+		case 0x8c:
+			if tag != 0x8c {
+				if c = ber.Join(c); c == nil {
+					return ber.In("tPValidityPeriod", ber.ErrType)
+				}
+			}
+			x.TPValidityPeriod = c
+		case 0x8d:
+			if tag != 0xad {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		case 0x8e:
+			if tag != 0x8e {
+				if c = ber.Join(c); c == nil {
+					return ber.In("smsReferenceNumber", ber.ErrType)
+				}
+			}
+			x.SMSReferenceNumber = c
+		case 0x8f:
+			if tag != 0x8f {
+				if c = ber.Join(c); c == nil {
+					return ber.In("mscAddress", ber.ErrType)
+				}
+			}
+			x.MSCAddress = c
+		case 0x90:
+			if tag != 0x90 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("sgsn-Number", ber.ErrType)
+				}
+			}
+			x.SGSNNumber = c
+		case 0x91:
+			if tag != 0x91 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("ms-Classmark2", ber.ErrType)
+				}
+			}
+			x.MSClassmark2 = c
+		case 0x92:
+			x.GPRSMSClass.Set = true
+			if tag != 0xb2 {
+				return ber.In("gPRSMSClass", ber.ErrType)
+			}
+			if err := x.GPRSMSClass.V.parseContent(c, v); err != nil {
+				return ber.In("gPRSMSClass", err)
+			}
+		case 0x93:
+			if tag != 0x93 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("iMEI", ber.ErrType)
+				}
+			}
+			x.IMEI = c
+		case 0x94:
+			if tag != 0x94 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("calledPartyNumber", ber.ErrType)
+				}
+			}
+			x.CalledPartyNumber = c
+		}
+	}
+	if !hasServiceKey {
+		return ber.In("serviceKey", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *ConnectSMSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ConnectSMSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ConnectSMSArg) Reset() {
+	x.CallingPartysNumber = nil
+	x.DestinationSubscriberNumber = nil
+	x.SMSCAddress = nil
+	x.Extensions = nil
+}
+
+func (x *ConnectSMSArg) appendContent(b []byte, v ber.Version) []byte {
+	if x.CallingPartysNumber != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.CallingPartysNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.DestinationSubscriberNumber != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.DestinationSubscriberNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SMSCAddress != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.SMSCAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xaa, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *ConnectSMSArg) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callingPartysNumber", ber.ErrType)
+				}
+			}
+			x.CallingPartysNumber = c
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("destinationSubscriberNumber", ber.ErrType)
+				}
+			}
+			x.DestinationSubscriberNumber = c
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("sMSCAddress", ber.ErrType)
+				}
+			}
+			x.SMSCAddress = c
+		case 0x8a:
+			if tag != 0xaa {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *ReleaseSMSArg) Append(b []byte, v ber.Version) []byte {
+	return x.appendContent(b, v)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ReleaseSMSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ReleaseSMSArg) Reset() {
+	x.Cause = ber.Opt[RPCause]{}
+}
+
+func (x *ReleaseSMSArg) appendContent(b []byte, v ber.Version) []byte {
+	if x.Cause.Set {
+		b = append(b, 0x04, 1, byte(x.Cause.V))
+		return b
+	}
+	return b
+}
+
+func (x *ReleaseSMSArg) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x04:
+		x.Cause.Set = true
+		if tag != 0x04 {
+			return ber.In("rPCause", ber.ErrType)
+		}
+		if len(c) == 0 {
+			return ber.In("rPCause", ber.ErrRange)
+		}
+		x.Cause.V = RPCause(c[0])
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *RequestReportSMSEventArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *RequestReportSMSEventArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *RequestReportSMSEventArg) Reset() {
+	x.Events = x.Events[:0]
+	x.Extensions = nil
+}
+
+func (x *RequestReportSMSEventArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		for i := range x.Events {
+			b = append(b, 0x30, 0)
+			mark := len(b)
+			b = x.Events[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xaa, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *RequestReportSMSEventArg) parseContent(b []byte, v ber.Version) error {
+	var hasEvents bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasEvents = true
+			if tag != 0xa0 {
+				return ber.In("sMSEvents", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("sMSEvents", ber.ErrMissing)
+			}
+			for list := c; len(list) > 0; {
+				if len(x.Events) == 16 {
+					return ber.In("sMSEvents", ber.ErrRange)
+				}
+				e := ber.Grow(&x.Events)
+				e.Reset()
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
+				if tag != 0x30 {
+					return ber.In("sMSEvents", ber.ErrType)
+				}
+				if err := (*e).parseContent(c, v); err != nil {
+					return ber.In("sMSEvents", err)
+				}
+			}
+		case 0x8a:
+			if tag != 0xaa {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		}
+	}
+	if !hasEvents {
+		return ber.In("sMSEvents", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SMSEvent) Reset() {
+	x.Type = 0
+	x.Mode = 0
+}
+
+func (x *SMSEvent) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.Type); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	{
+		if n := int64(x.Mode); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *SMSEvent) parseContent(b []byte, v ber.Version) error {
+	var hasType bool
+	var hasMode bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasType = true
+			if tag != 0x80 {
+				return ber.In("eventTypeSMS", ber.ErrType)
+			}
+			n, ok := ber.Int[SMSEventType](c)
+			if !ok {
+				return ber.In("eventTypeSMS", ber.ErrRange)
+			}
+			x.Type = n
+		case 0x81:
+			hasMode = true
+			if tag != 0x81 {
+				return ber.In("monitorMode", ber.ErrType)
+			}
+			n, ok := ber.Int[MonitorMode](c)
+			if !ok {
+				return ber.In("monitorMode", ber.ErrRange)
+			}
+			x.Mode = n
+		}
+	}
+	if !hasType {
+		return ber.In("eventTypeSMS", ber.ErrMissing)
+	}
+	if !hasMode {
+		return ber.In("monitorMode", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *EventReportSMSArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *EventReportSMSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *EventReportSMSArg) Reset() {
+	x.Type = 0
+	if x.Info.Set {
+		x.Info.Set = false
+		x.Info.V.Reset()
+	}
+	if x.MiscCallInfo.Set {
+		x.MiscCallInfo.Set = false
+		x.MiscCallInfo.V.Reset()
+	}
+	x.Extensions = nil
+}
+
+func (x *EventReportSMSArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.Type); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.Info.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Info.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.MiscCallInfo.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.MiscCallInfo.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xaa, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *EventReportSMSArg) parseContent(b []byte, v ber.Version) error {
+	var hasType bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasType = true
+			if tag != 0x80 {
+				return ber.In("eventTypeSMS", ber.ErrType)
+			}
+			n, ok := ber.Int[SMSEventType](c)
+			if !ok {
+				return ber.In("eventTypeSMS", ber.ErrRange)
+			}
+			x.Type = n
+		case 0x81:
+			x.Info.Set = true
+			if tag != 0xa1 {
+				return ber.In("eventSpecificInformationSMS", ber.ErrType)
+			}
+			if err := x.Info.V.parseContent(c, v); err != nil {
+				return ber.In("eventSpecificInformationSMS", err)
+			}
+		case 0x82:
+			x.MiscCallInfo.Set = true
+			if tag != 0xa2 {
+				return ber.In("miscCallInfo", ber.ErrType)
+			}
+			if err := x.MiscCallInfo.V.parseContent(c, v); err != nil {
+				return ber.In("miscCallInfo", err)
+			}
+		case 0x8a:
+			if tag != 0xaa {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		}
+	}
+	if !hasType {
+		return ber.In("eventTypeSMS", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SMSEventInformation) Reset() {
+	if x.OFailure.Set {
+		x.OFailure.Set = false
+		x.OFailure.V.Reset()
+	}
+	x.OSubmission = nil
+	if x.TFailure.Set {
+		x.TFailure.Set = false
+		x.TFailure.V.Reset()
+	}
+	x.TDelivery = nil
+}
+
+func (x *SMSEventInformation) appendContent(b []byte, v ber.Version) []byte {
+	if x.OFailure.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.OFailure.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.OSubmission != nil {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = append(b, x.OSubmission...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.TFailure.Set && v >= 4 {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.TFailure.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.TDelivery != nil && v >= 4 {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = append(b, x.TDelivery...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *SMSEventInformation) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.OFailure.Set = true
+		if tag != 0xa0 {
+			return ber.In("o-smsFailureSpecificInfo", ber.ErrType)
+		}
+		if err := x.OFailure.V.parseContent(c, v); err != nil {
+			return ber.In("o-smsFailureSpecificInfo", err)
+		}
+	case 0x81:
+		if tag != 0xa1 {
+			return ber.In("o-smsSubmissionSpecificInfo", ber.ErrType)
+		}
+		x.OSubmission = c
+	case 0x82:
+		x.TFailure.Set = true
+		if tag != 0xa2 {
+			return ber.In("t-smsFailureSpecificInfo", ber.ErrType)
+		}
+		if err := x.TFailure.V.parseContent(c, v); err != nil {
+			return ber.In("t-smsFailureSpecificInfo", err)
+		}
+	case 0x83:
+		if tag != 0xa3 {
+			return ber.In("t-smsDeliverySpecificInfo", ber.ErrType)
+		}
+		x.TDelivery = c
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *SubmissionFailure) Reset() {
+	x.FailureCause = ber.Opt[Enum]{}
+}
+
+func (x *SubmissionFailure) appendContent(b []byte, v ber.Version) []byte {
+	if x.FailureCause.Set {
+		if n := int64(x.FailureCause.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	return b
+}
+
+func (x *SubmissionFailure) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.FailureCause.Set = true
+			if tag != 0x80 {
+				return ber.In("failureCause", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("failureCause", ber.ErrRange)
+			}
+			x.FailureCause.V = n
+		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *DeliveryFailure) Reset() {
+	x.FailureCause = ber.Opt[RPCause]{}
+}
+
+func (x *DeliveryFailure) appendContent(b []byte, v ber.Version) []byte {
+	if x.FailureCause.Set {
+		b = append(b, 0x80, 1, byte(x.FailureCause.V))
+	}
+	return b
+}
+
+func (x *DeliveryFailure) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.FailureCause.Set = true
+			if tag != 0x80 {
+				return ber.In("failureCause", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("failureCause", ber.ErrRange)
+			}
+			x.FailureCause.V = RPCause(c[0])
+		}
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *FurnishChargingInformationSMSArg) Append(b []byte, v ber.Version) []byte {
+	return x.appendContent(b, v)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *FurnishChargingInformationSMSArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FurnishChargingInformationSMSArg) Reset() {
+	if x.Characteristics.Set {
+		x.Characteristics.Set = false
+		x.Characteristics.V.Reset()
+	}
+}
+
+func (x *FurnishChargingInformationSMSArg) appendContent(b []byte, v ber.Version) []byte {
+	if x.Characteristics.Set {
+		b = append(b, 0x04, 0)
+		mark := len(b)
+		b = x.Characteristics.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *FurnishChargingInformationSMSArg) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x04:
+		x.Characteristics.Set = true
+		if tag != 0x04 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("fCISMSBillingChargingCharacteristics", ber.ErrType)
+			}
+		}
+		if err := x.Characteristics.V.parseContent(c, v); err != nil {
+			return ber.In("fCISMSBillingChargingCharacteristics", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FCISMSCharacteristics) Reset() {
+	if x.Sequence1.Set {
+		x.Sequence1.Set = false
+		x.Sequence1.V.Reset()
+	}
+}
+
+func (x *FCISMSCharacteristics) appendContent(b []byte, v ber.Version) []byte {
+	if x.Sequence1.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Sequence1.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *FCISMSCharacteristics) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Sequence1.Set = true
+		if tag != 0xa0 {
+			return ber.In("fCIBCCCAMELsequence1", ber.ErrType)
+		}
+		if err := x.Sequence1.V.parseContent(c, v); err != nil {
+			return ber.In("fCIBCCCAMELsequence1", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FCISMSSequence1) Reset() {
+	x.FreeFormatData = nil
+	x.AppendFreeFormatData = ber.Opt[Enum]{}
+}
+
+func (x *FCISMSSequence1) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.FreeFormatData...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.AppendFreeFormatData.Set {
+		if n := int64(x.AppendFreeFormatData.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *FCISMSSequence1) parseContent(b []byte, v ber.Version) error {
+	var hasFreeFormatData bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasFreeFormatData = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("freeFormatData", ber.ErrType)
+				}
+			}
+			x.FreeFormatData = c
+		case 0x81:
+			x.AppendFreeFormatData.Set = true
+			if tag != 0x81 {
+				return ber.In("appendFreeFormatData", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("appendFreeFormatData", ber.ErrRange)
+			}
+			x.AppendFreeFormatData.V = n
+		}
+	}
+	if !hasFreeFormatData {
+		return ber.In("freeFormatData", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *ResetTssfArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ResetTssfArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ResetTssfArg) Reset() {
+	x.TimerID = ber.Opt[Enum]{}
+	x.Seconds = 0
+	x.Extensions = nil
+}
+
+func (x *ResetTssfArg) appendContent(b []byte, v ber.Version) []byte {
+	if x.TimerID.Set {
+		if n := int64(x.TimerID.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	{
+		if n := int64(x.Seconds); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *ResetTssfArg) parseContent(b []byte, v ber.Version) error {
+	var hasSeconds bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.TimerID.Set = true
+			if tag != 0x80 {
+				return ber.In("timerID", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("timerID", ber.ErrRange)
+			}
+			x.TimerID.V = n
+		case 0x81:
+			hasSeconds = true
+			if tag != 0x81 {
+				return ber.In("timervalue", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("timervalue", ber.ErrRange)
+			}
+			x.Seconds = n
+		case 0x82:
+			if tag != 0xa2 {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		}
+	}
+	if !hasSeconds {
+		return ber.In("timervalue", ber.ErrMissing)
 	}
 	return nil
 }

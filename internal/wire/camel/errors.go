@@ -7,7 +7,7 @@ import "github.com/capload/capload/internal/wire/ber"
 //ber:enumerated
 type ErrorCode int32
 
-// The errors (TS 29.078 5.4).
+// The errors of CAP (TS 29.078 5.4), and then those of MAP (TS 29.002 17.6.6).
 const (
 	Canceled                    ErrorCode = 0
 	CancelFailed                ErrorCode = 1
@@ -26,7 +26,22 @@ const (
 	UnknownLegID                ErrorCode = 17
 	UnknownPDPID                ErrorCode = 50
 	UnknownCSID                 ErrorCode = 51
+
+	UnknownSubscriber      ErrorCode = mapCode | 1
+	IllegalSubscriber      ErrorCode = mapCode | 9
+	CallBarred             ErrorCode = mapCode | 13
+	AbsentSubscriber       ErrorCode = mapCode | 27
+	MAPSystemFailure       ErrorCode = mapCode | 34 // systemFailure
+	DataMissing            ErrorCode = mapCode | 35
+	MAPUnexpectedDataValue ErrorCode = mapCode | 36 // unexpectedDataValue
+	ATINotAllowed          ErrorCode = mapCode | 49 // ati-NotAllowed
+	ATMNotAllowed          ErrorCode = mapCode | 61 // atm-NotAllowed
+	UnknownAlphabet        ErrorCode = mapCode | 71
+	USSDBusy               ErrorCode = mapCode | 72 // ussd-Busy
 )
+
+// Code returns the code that e is sent with.
+func (e ErrorCode) Code() int32 { return int32(e &^ mapCode) }
 
 // NewParameter returns an empty parameter for the error, or nil if it has none.
 func (e ErrorCode) NewParameter() Value {
@@ -69,42 +84,4 @@ const (
 type CancelFailedParameter struct {
 	Problem   CancelProblem `ber:"problem,0"`
 	Operation int32         `ber:"operation,1"`
-}
-
-// AbortReason is what a TC-U-ABORT carries as user information (TS 29.078 5.7).
-//
-//ber:enumerated
-type AbortReason uint8
-
-// The reasons for an abort.
-const (
-	NoReasonGiven           AbortReason = 1 // no-reason-given
-	ApplicationTimerExpired AbortReason = 2 // application-timer-expired
-	NotAllowedProcedures    AbortReason = 3 // not-allowed-procedures
-	AbnormalProcessing      AbortReason = 4 // abnormal-processing
-	Congestion              AbortReason = 5
-	InvalidReference        AbortReason = 6 // invalid-reference
-	MissingReference        AbortReason = 7 // missing-reference
-	OverlappingDialogue     AbortReason = 8 // overlapping-dialogue
-)
-
-// abortReasonOID is id-CAP-U-ABORT-Reason, 0.4.0.0.1.1.2.2.
-const abortReasonOID = "\x04\x00\x00\x01\x01\x02\x02"
-
-// AppendUserInformation appends r as the EXTERNAL of a dialogue's user information.
-func (r AbortReason) AppendUserInformation(b []byte) []byte {
-	b = append(b, byte(ber.TagExternal), 14, byte(ber.TagOID), byte(len(abortReasonOID)))
-	return append(append(b, abortReasonOID...), 0xa0, 3, byte(ber.TagEnumerated), 1, byte(r))
-}
-
-// ParseAbortReason finds the reason in a dialogue's user information.
-func ParseAbortReason(userInformation []byte) (AbortReason, bool) {
-	_, external, _ := ber.Next(userInformation)
-	_, oid, rest := ber.Next(external)
-	_, encoding, _ := ber.Next(rest)
-	tag, value, _ := ber.Next(encoding)
-	if string(oid) != abortReasonOID || tag != ber.TagEnumerated {
-		return 0, false
-	}
-	return ber.Int[AbortReason](value)
 }

@@ -5,7 +5,7 @@ package camel
 //ber:enumerated
 type Op int32
 
-// The call control operations (TS 29.078 5.3).
+// The operations of CAP (TS 29.078 5.3), and then those of MAP (TS 29.002 17.5).
 const (
 	InitialDP                               Op = 0
 	AssistRequestInstructions               Op = 16
@@ -40,11 +40,42 @@ const (
 	SplitLeg                                Op = 95
 	EntityReleased                          Op = 96
 	PlayTone                                Op = 97
+
+	InitialDPSMS                  Op = 60
+	FurnishChargingInformationSMS Op = 61
+	ConnectSMS                    Op = 62
+	RequestReportSMSEvent         Op = 63
+	EventReportSMS                Op = 64
+	ContinueSMS                   Op = 65
+	ReleaseSMS                    Op = 66
+	ResetTimerSMS                 Op = 67
+
+	ActivityTestGPRS               Op = 70
+	ApplyChargingGPRS              Op = 71
+	ApplyChargingReportGPRS        Op = 72
+	CancelGPRS                     Op = 73
+	ConnectGPRS                    Op = 74
+	ContinueGPRS                   Op = 75
+	EntityReleasedGPRS             Op = 76
+	FurnishChargingInformationGPRS Op = 77
+	InitialDPGPRS                  Op = 78
+	ReleaseGPRS                    Op = 79
+	EventReportGPRS                Op = 80
+	RequestReportGPRSEvent         Op = 81
+	ResetTimerGPRS                 Op = 82
+	SendChargingInformationGPRS    Op = 83
+
+	ProcessUSSDRequest   Op = mapCode | 59 // processUnstructuredSS-Request
+	USSDRequest          Op = mapCode | 60 // unstructuredSS-Request
+	USSDNotify           Op = mapCode | 61 // unstructuredSS-Notify
+	AnyTimeModification  Op = mapCode | 65
+	AnyTimeInterrogation Op = mapCode | 71
 )
 
 // Operation says what an operation carries.
 type Operation struct {
 	Since       Version
+	Purpose     Purpose      // the usual one of a dialogue that has it
 	NewArgument func() Value // nil if it has none
 	NewResult   func() Value // nil if it has none, or an empty one
 }
@@ -58,7 +89,7 @@ func newValue[T any, P interface {
 
 var operations = [...]Operation{
 	InitialDP:                       {Since: V2, NewArgument: newValue[InitialDPArg]},
-	AssistRequestInstructions:       {Since: V2, NewArgument: newValue[AssistRequestInstructionsArg]},
+	AssistRequestInstructions:       {Since: V2, Purpose: ForAssist, NewArgument: newValue[AssistRequestInstructionsArg]},
 	EstablishTemporaryConnection:    {Since: V2, NewArgument: newValue[EstablishTemporaryConnectionArg]},
 	DisconnectForwardConnection:     {Since: V2},
 	ConnectToResource:               {Since: V2, NewArgument: newValue[ConnectToResourceArg]},
@@ -91,15 +122,36 @@ var operations = [...]Operation{
 	SplitLeg:                                {Since: V4, NewArgument: newValue[SplitLegArg]},
 	EntityReleased:                          {Since: V4, NewArgument: newValue[EntityReleasedArg]},
 	PlayTone:                                {Since: V4, NewArgument: newValue[PlayToneArg]},
-}
 
-// OpOf returns the operation that a received code stands for. Both codes of
-// ContinueWithArgument are accepted in any version.
-func OpOf(code int32) Op {
-	if Op(code) == continueWithArgumentV3 {
-		return ContinueWithArgument
-	}
-	return Op(code)
+	InitialDPSMS:                  {Since: V3, Purpose: ForSMS, NewArgument: newValue[InitialDPSMSArg]},
+	FurnishChargingInformationSMS: {Since: V3, Purpose: ForSMS, NewArgument: newValue[FurnishChargingInformationSMSArg]},
+	ConnectSMS:                    {Since: V3, Purpose: ForSMS, NewArgument: newValue[ConnectSMSArg]},
+	RequestReportSMSEvent:         {Since: V3, Purpose: ForSMS, NewArgument: newValue[RequestReportSMSEventArg]},
+	EventReportSMS:                {Since: V3, Purpose: ForSMS, NewArgument: newValue[EventReportSMSArg]},
+	ContinueSMS:                   {Since: V3, Purpose: ForSMS},
+	ReleaseSMS:                    {Since: V3, Purpose: ForSMS, NewArgument: newValue[ReleaseSMSArg]},
+	ResetTimerSMS:                 {Since: V3, Purpose: ForSMS, NewArgument: newValue[ResetTssfArg]},
+
+	ActivityTestGPRS:               {Since: V3, Purpose: ForGPRS},
+	ApplyChargingGPRS:              {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ApplyChargingGPRSArg]},
+	ApplyChargingReportGPRS:        {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ApplyChargingReportGPRSArg]},
+	CancelGPRS:                     {Since: V3, Purpose: ForGPRS, NewArgument: newValue[PDPContextArg]},
+	ConnectGPRS:                    {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ConnectGPRSArg]},
+	ContinueGPRS:                   {Since: V3, Purpose: ForGPRS, NewArgument: newValue[PDPContextArg]},
+	EntityReleasedGPRS:             {Since: V3, Purpose: ForGPRS, NewArgument: newValue[GPRSReleaseArg]},
+	FurnishChargingInformationGPRS: {Since: V3, Purpose: ForGPRS, NewArgument: newValue[FurnishChargingInformationGPRSArg]},
+	InitialDPGPRS:                  {Since: V3, Purpose: ForGPRS, NewArgument: newValue[InitialDPGPRSArg]},
+	ReleaseGPRS:                    {Since: V3, Purpose: ForGPRS, NewArgument: newValue[GPRSReleaseArg]},
+	EventReportGPRS:                {Since: V3, Purpose: ForGPRS, NewArgument: newValue[EventReportGPRSArg]},
+	RequestReportGPRSEvent:         {Since: V3, Purpose: ForGPRS, NewArgument: newValue[RequestReportGPRSEventArg]},
+	ResetTimerGPRS:                 {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ResetTssfArg]},
+	SendChargingInformationGPRS:    {Since: V3, Purpose: ForGPRS, NewArgument: newValue[SendChargingInformationGPRSArg]},
+
+	ProcessUSSDRequest:   {V2, ForUSSD, newValue[USSD], newValue[USSD]},
+	USSDRequest:          {V2, ForUSSD, newValue[USSD], newValue[USSD]},
+	USSDNotify:           {V2, ForUSSD, newValue[USSD], nil},
+	AnyTimeModification:  {V2, ForModification, newValue[AnyTimeModificationArg], newValue[AnyTimeModificationRes]},
+	AnyTimeInterrogation: {V2, ForInterrogation, newValue[AnyTimeInterrogationArg], newValue[AnyTimeInterrogationRes]},
 }
 
 // Code returns the code that o is sent with in version v.
@@ -107,7 +159,7 @@ func (o Op) Code(v Version) int32 {
 	if o == ContinueWithArgument && v == V3 {
 		return int32(continueWithArgumentV3)
 	}
-	return int32(o)
+	return int32(o &^ mapCode)
 }
 
 // Lookup describes o, and reports whether it is known.

@@ -119,6 +119,14 @@ func (d Digits) Drop(n int) (rest Digits) {
 	return rest
 }
 
+// Value reads the last 18 digits as a decimal number.
+func (d Digits) Value() (v uint64) {
+	for i := range d.Len() {
+		v = v%1e17*10 + uint64(d.At(i)%10)
+	}
+	return v
+}
+
 // Len is the number of digits.
 func (d Digits) Len() int { return int(d.n) }
 

@@ -153,6 +153,15 @@ func SubsystemOf(address []byte) SSN {
 	return 0
 }
 
+// AppendWithSubsystem appends an encoded address that has a subsystem number,
+// with another in its place.
+func AppendWithSubsystem(b, address []byte, ssn SSN) []byte {
+	i := len(b) + 1 + 2*int(address[0]&hasPointCode)
+	b = append(b, address...)
+	b[i] = byte(ssn)
+	return b
+}
+
 func (a Address) String() string {
 	var parts []string
 	if a.GT.Form != NoGT {
