@@ -101,7 +101,7 @@ func (w *Writer) Send(d *Dialogue, context ber.OID) []byte {
 	m := tcap.Message{Type: tcap.Continue, OTID: tcap.FullTID(d.Local), DTID: d.Remote()}
 	switch d.State {
 	case Idle:
-		m.Type, m.Dialogue.Kind, d.State = tcap.Begin, tcap.DialogueRequest, Sent
+		m.Type, m.DTID, m.Dialogue.Kind, d.State = tcap.Begin, tcap.TID{}, tcap.DialogueRequest, Sent
 	case Received:
 		m.Dialogue.Kind, d.State = tcap.DialogueResponse, Active
 	}

@@ -64,6 +64,9 @@ func Simulate(p *Plan, options Options) *Simulation {
 	return s
 }
 
+// Quit ends the run where it stands.
+func (s *Simulation) Quit() { s.stopOnce.Do(func() { close(s.stop); close(s.done) }) }
+
 // State is Is.
 func (l *SimulatedLink) State() link.State { return l.Is }
 
@@ -107,6 +110,11 @@ func (s *Simulation) Inject(at clock.Time, messages []byte) {
 // RunUntil advances the clock to end, or until the run is over, and reports whether it is.
 func (s *Simulation) RunUntil(end clock.Time) (over bool) {
 	for {
+		select {
+		case <-s.stop:
+			return true
+		default:
+		}
 		s.arrive()
 		s.Peer.Expire(s.Now)
 		next, running := s.Peer.Next(), false
@@ -122,7 +130,7 @@ func (s *Simulation) RunUntil(end clock.Time) (over bool) {
 			next, running = min(next, s.wakes[i], s.Peer.Next()), running || !w.done()
 		}
 		if !running {
-			s.stopOnce.Do(func() { close(s.stop); close(s.done) })
+			s.Quit()
 			return true
 		}
 		if len(s.inFlight) > 0 {

@@ -126,11 +126,6 @@ func (o *overrider) fix(path string) {
 	}
 }
 
-var choices = []reflect.Type{
-	reflect.TypeFor[camel.SubscriberState](), reflect.TypeFor[camel.BasicServiceCode](),
-	reflect.TypeFor[camel.CellOrLAI](), reflect.TypeFor[camel.BearerCapability](), reflect.TypeFor[camel.QoS](),
-}
-
 func (o *overrider) value(n *node, v reflect.Value, path string) error {
 	switch {
 	case n.kind == emptyNode:
@@ -143,7 +138,7 @@ func (o *overrider) value(n *node, v reflect.Value, path string) error {
 		v.Field(1).SetBool(true)
 		v = v.Field(0)
 	}
-	if slices.Contains(choices, v.Type()) {
+	if _, isChoice := v.Addr().Interface().(ber.Choice); isChoice {
 		v.SetZero()
 		o.fix(path)
 		if n.kind == scalarNode && v.NumField() == 1 {

@@ -42,6 +42,17 @@ type Pilot interface {
 	Stop(r *measure.Record)
 }
 
+// Clock is the time that a session goes by.
+type Clock interface {
+	Now() clock.Time
+	After(time.Duration) <-chan time.Time
+}
+
+type realClock struct{}
+
+func (realClock) Now() clock.Time                        { return clock.Now() }
+func (realClock) After(d time.Duration) <-chan time.Time { return time.After(d) }
+
 // Config is what a session needs.
 type Config struct {
 	Profile *profile.Checked
@@ -52,6 +63,7 @@ type Config struct {
 	Lead    time.Duration     // how long an order takes to reach the source
 	Repeat  []string
 	Notes   []string
+	Clock   Clock // nil is the real one
 	// Amend, which may be nil, adds what only the source knows to the record.
 	Amend func(*measure.Record)
 }
@@ -63,7 +75,6 @@ const Period = time.Second
 type Session struct {
 	Config
 	origin   clock.Time
-	now      func() clock.Time
 	commands chan func()
 	done     chan struct{}
 	snapshot atomic.Pointer[Snapshot]
@@ -85,16 +96,19 @@ type Session struct {
 
 // New prepares a session, and claims its folder.
 func New(c Config) (*Session, error) {
-	s := &Session{Config: c, now: clock.Now, commands: make(chan func(), 64), done: make(chan struct{})}
+	if c.Clock == nil {
+		c.Clock = realClock{}
+	}
+	s := &Session{Config: c, commands: make(chan func(), 64), done: make(chan struct{})}
 	d, p := c.Profile.Document, c.Profile.Plan
-	s.origin = clock.Now().Add(c.Lead + 2*time.Millisecond)
+	s.origin = c.Clock.Now().Add(c.Lead + 2*time.Millisecond)
 	var salt string
 	if !c.StartAt.IsZero() {
 		s.origin, salt = max(s.origin, clock.At(c.StartAt)), c.StartAt.UTC().String()
 	}
 	s.record = measure.Record{Rules: c.Profile.Rules, Repeat: c.Repeat, Run: stats.Run{
 		ID: d.Fingerprint(fmt.Sprint(p.Shard.Count, salt)), Profile: d.Name, Seed: d.Seed, Targets: d.TargetNames(), SSFs: p.SSF.Switches.Len(),
-		Workers: p.Workers, Started: time.Now().Add(s.origin.Sub(clock.Now())).Round(time.Millisecond), Version: version.String(),
+		Workers: p.Workers, Started: time.Now().Add(s.origin.Sub(c.Clock.Now())).Round(time.Millisecond), Version: version.String(),
 	}}
 	if p.Shard.Count > 1 {
 		s.record.Run.Shards = []stats.Shard{{Index: p.Shard.Index, Of: p.Shard.Count}}
@@ -121,29 +135,30 @@ func New(c Config) (*Session, error) {
 func (s *Session) Run() *stats.Summary {
 	defer close(s.done)
 	if s.StartAt.IsZero() { // New has taken a moment, which must not count as lag
-		s.origin = max(s.origin, s.now().Add(s.Lead+time.Millisecond))
+		s.origin = max(s.origin, s.Clock.Now().Add(s.Lead+time.Millisecond))
 	}
 	s.Source.Start(s.origin)
 	if s.Pilot != nil {
 		s.Pilot.Observe(&s.record, new(measure.Interval), s.steer)
 	}
-	timer := time.NewTimer(s.untilNextReport())
-	defer timer.Stop()
-	for {
+	for due := s.Clock.After(s.untilNextReport()); ; {
 		select {
 		case command := <-s.commands:
 			command()
 			s.publish(s.snapshot.Load().Open)
-		case <-timer.C:
+		case <-due:
+			for len(s.commands) > 0 { // they came first
+				(<-s.commands)()
+			}
 			s.report(false)
-			timer.Reset(s.untilNextReport())
+			due = s.Clock.After(s.untilNextReport())
 		case <-s.Source.Done():
 			return s.finish()
 		}
 	}
 }
 
-func (s *Session) elapsed() time.Duration { return s.now().Sub(s.origin) }
+func (s *Session) elapsed() time.Duration { return s.Clock.Now().Sub(s.origin) }
 
 // untilNextReport keeps reports on whole seconds of the run. Before the start they only count down.
 func (s *Session) untilNextReport() time.Duration {

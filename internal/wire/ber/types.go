@@ -8,6 +8,9 @@ import (
 // Version is the protocol version whose encoding generated code follows.
 type Version uint8
 
+// Choice is what the generated code makes of each CHOICE.
+type Choice interface{ IsChoice() }
+
 // Null is an OPTIONAL NULL: true if present.
 type Null bool
 

@@ -24,6 +24,9 @@ func (w *writer) file(s *schema) {
 		if t.pdu {
 			w.pdu(t)
 		}
+		if t.choice {
+			w.line("\n// IsChoice marks the type as a CHOICE.\nfunc (*%s) IsChoice() {}", t.name)
+		}
 		w.reset(t)
 		w.appendContent(t)
 		w.parseContent(t)

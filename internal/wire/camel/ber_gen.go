@@ -410,6 +410,9 @@ func (x AbortReason) String() string {
 	return strconv.Itoa(int(x))
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*SubscriberIdentity) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *SubscriberIdentity) Reset() {
 	x.IMSI = nil
@@ -1427,6 +1430,9 @@ func (x *AnyTimeModificationRes) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*SSInfo) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *SSInfo) Reset() {
 	if x.Forwarding.Set {
@@ -1883,6 +1889,9 @@ func (x *MAPDialogue) Parse(b []byte, v ber.Version) error {
 	x.Reset()
 	return x.parseContent(b, v)
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*MAPDialogue) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *MAPDialogue) Reset() {
@@ -2360,6 +2369,9 @@ func (x *RequestedInformation) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*InformationValue) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *InformationValue) Reset() {
 	x.AttemptSeconds = ber.Opt[int32]{}
@@ -2577,6 +2589,9 @@ func (x *ApplyChargingArg) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*ChargingCharacteristics) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *ChargingCharacteristics) Reset() {
@@ -2828,6 +2843,9 @@ func (x *ReleaseIfDurationExceeded) parseContent(b []byte, v ber.Version) error 
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*AudibleIndicator) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *AudibleIndicator) Reset() {
 	x.Tone = ber.Opt[bool]{}
@@ -2954,6 +2972,9 @@ func (x *BurstList) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*ChargingAddress) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *ChargingAddress) Reset() {
 	if x.LegID.Set {
@@ -3031,6 +3052,9 @@ func (x *ApplyChargingReportArg) Parse(b []byte, v ber.Version) error {
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*ApplyChargingReportArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *ApplyChargingReportArg) Reset() {
 	if x.CallResult.Set {
@@ -3079,6 +3103,9 @@ func (x *ApplyChargingReportArg) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*CallResult) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *CallResult) Reset() {
@@ -3251,6 +3278,9 @@ func (x *TimeDurationChargingResult) parseContent(b []byte, v ber.Version) error
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*TimeInformation) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *TimeInformation) Reset() {
 	x.TimeIfNoTariffSwitch = ber.Opt[Tenths]{}
@@ -3394,6 +3424,9 @@ func (x *FurnishChargingInformationArg) Parse(b []byte, v ber.Version) error {
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*FurnishChargingInformationArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *FurnishChargingInformationArg) Reset() {
 	if x.Characteristics.Set {
@@ -3442,6 +3475,9 @@ func (x *FurnishChargingInformationArg) parseContent(b []byte, v ber.Version) er
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*FCICharacteristics) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *FCICharacteristics) Reset() {
@@ -3675,6 +3711,9 @@ func (x *SendChargingInformationArg) parseContent(b []byte, v ber.Version) error
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*SCICharacteristics) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *SCICharacteristics) Reset() {
@@ -4054,6 +4093,9 @@ func (x *ErrorReason) Parse(b []byte, v ber.Version) error {
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*ErrorReason) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *ErrorReason) Reset() {
 	x.Reason = ber.Opt[Enum]{}
@@ -4408,6 +4450,9 @@ func (x *BCSMEvent) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*DPSpecificCriteria) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *DPSpecificCriteria) Reset() {
 	x.ApplicationTimer = ber.Opt[int32]{}
@@ -4713,6 +4758,9 @@ func (x *DPSpecificCriteriaAlt) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*ChangeOfLocation) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *ChangeOfLocation) Reset() {
@@ -5022,6 +5070,9 @@ func (x *MiscCallInfo) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*EventSpecificInformation) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *EventSpecificInformation) Reset() {
@@ -5793,6 +5844,9 @@ func (x *MidCallInfo) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*MidCallEvents) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *MidCallEvents) Reset() {
 	x.DTMFDigitsCompleted = nil
@@ -6050,6 +6104,9 @@ func (x *PositionInfo) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*MetDPCriterion) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *MetDPCriterion) Reset() {
@@ -6581,6 +6638,9 @@ func (x *CallGapArg) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*GapCriteria) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *GapCriteria) Reset() {
 	x.CalledAddressValue = nil
@@ -6707,6 +6767,9 @@ func (x *GapCriteria) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*BasicGapCriteria) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *BasicGapCriteria) Reset() {
@@ -7132,6 +7195,9 @@ func (x *GapIndicators) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*GapTreatment) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *GapTreatment) Reset() {
@@ -7839,6 +7905,9 @@ func (x *QualityOfService) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*QoS) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *QoS) Reset() {
 	x.Short = nil
@@ -8537,6 +8606,9 @@ func (x *EventReportGPRSArg) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*GPRSEventInformation) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *GPRSEventInformation) Reset() {
@@ -9408,6 +9480,9 @@ func (x *ApplyChargingGPRSArg) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*GPRSGrant) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *GPRSGrant) Reset() {
 	x.MaxTransferredVolume = ber.Opt[Usage]{}
@@ -9602,6 +9677,9 @@ func (x *ApplyChargingReportGPRSArg) parseContent(b []byte, v ber.Version) error
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*GPRSResult) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *GPRSResult) Reset() {
 	if x.Volume.Set {
@@ -9669,6 +9747,9 @@ func (x *GPRSResult) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*TransferredVolume) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *TransferredVolume) Reset() {
@@ -9802,6 +9883,9 @@ func (x *SplitVolume) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*ElapsedTime) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *ElapsedTime) Reset() {
 	x.Whole = ber.Opt[Usage]{}
@@ -9934,6 +10018,9 @@ func (x *SplitTime) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*GPRSRollOver) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *GPRSRollOver) Reset() {
 	if x.Volume.Set {
@@ -10001,6 +10088,9 @@ func (x *GPRSRollOver) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*VolumeRollOver) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *VolumeRollOver) Reset() {
@@ -10129,6 +10219,9 @@ func (x *SplitVolumeRollOver) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*TimeRollOver) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *TimeRollOver) Reset() {
@@ -10269,6 +10362,9 @@ func (x *FurnishChargingInformationGPRSArg) Parse(b []byte, v ber.Version) error
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*FurnishChargingInformationGPRSArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *FurnishChargingInformationGPRSArg) Reset() {
 	if x.Characteristics.Set {
@@ -10317,6 +10413,9 @@ func (x *FurnishChargingInformationGPRSArg) parseContent(b []byte, v ber.Version
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*FCIGPRSContent) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *FCIGPRSContent) Reset() {
@@ -10555,6 +10654,9 @@ func (x *SendChargingInformationGPRSArg) parseContent(b []byte, v ber.Version) e
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*SCIGPRSContent) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *SCIGPRSContent) Reset() {
@@ -11507,6 +11609,9 @@ func (x *InitialDPArgExtension) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*BearerCapability) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *BearerCapability) Reset() {
 	x.BearerCap = nil
@@ -11549,6 +11654,9 @@ func (x *BearerCapability) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*BasicServiceCode) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *BasicServiceCode) Reset() {
@@ -11609,6 +11717,9 @@ func (x *BasicServiceCode) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*SubscriberState) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *SubscriberState) Reset() {
@@ -11904,6 +12015,9 @@ func (x *LocationInformation) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*CellOrLAI) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *CellOrLAI) Reset() {
@@ -12813,6 +12927,9 @@ func (x *ReceivedInformationArg) Parse(b []byte, v ber.Version) error {
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*ReceivedInformationArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *ReceivedInformationArg) Reset() {
 	x.DigitsResponse = nil
@@ -12866,6 +12983,9 @@ func (x *SpecializedResourceReportArg) Parse(b []byte, v ber.Version) error {
 	x.Reset()
 	return x.parseContent(b, v)
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*SpecializedResourceReportArg) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *SpecializedResourceReportArg) Reset() {
@@ -12922,6 +13042,9 @@ func (x *SpecializedResourceReportArg) parseContent(b []byte, v ber.Version) err
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*InfoToCollect) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *InfoToCollect) Reset() {
@@ -13177,6 +13300,9 @@ func (x *CollectedDigits) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*InformationToSend) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *InformationToSend) Reset() {
 	if x.InbandInfo.Set {
@@ -13411,6 +13537,9 @@ func (x *Tone) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*MessageID) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *MessageID) Reset() {
@@ -13685,6 +13814,9 @@ func (x *VariableMessage) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*VariablePart) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *VariablePart) Reset() {
@@ -14013,6 +14145,9 @@ func (x *Burst) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*LegOrCallSegment) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *LegOrCallSegment) Reset() {
@@ -14657,6 +14792,9 @@ func (x *EntityReleasedArg) Parse(b []byte, v ber.Version) error {
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*EntityReleasedArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *EntityReleasedArg) Reset() {
 	if x.CallSegmentFailure.Set {
@@ -14846,6 +14984,9 @@ func (x *BCSMFailure) parseContent(b []byte, v ber.Version) error {
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*LegID) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *LegID) Reset() {
@@ -15650,6 +15791,9 @@ func (x *ReleaseCallArg) Parse(b []byte, v ber.Version) error {
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*ReleaseCallArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *ReleaseCallArg) Reset() {
 	x.AllCallSegments = nil
@@ -15957,6 +16101,9 @@ func (x *CancelArg) Parse(b []byte, v ber.Version) error {
 	x.Reset()
 	return x.parseContent(b, v)
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*CancelArg) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *CancelArg) Reset() {
@@ -16900,6 +17047,9 @@ func (x *ReleaseSMSArg) Parse(b []byte, v ber.Version) error {
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*ReleaseSMSArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *ReleaseSMSArg) Reset() {
 	x.Cause = ber.Opt[RPCause]{}
@@ -17232,6 +17382,9 @@ func (x *EventReportSMSArg) parseContent(b []byte, v ber.Version) error {
 	return nil
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*SMSEventInformation) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *SMSEventInformation) Reset() {
 	if x.OFailure.Set {
@@ -17424,6 +17577,9 @@ func (x *FurnishChargingInformationSMSArg) Parse(b []byte, v ber.Version) error 
 	return x.parseContent(b, v)
 }
 
+// IsChoice marks the type as a CHOICE.
+func (*FurnishChargingInformationSMSArg) IsChoice() {}
+
 // Reset empties x and keeps the capacity of its lists.
 func (x *FurnishChargingInformationSMSArg) Reset() {
 	if x.Characteristics.Set {
@@ -17472,6 +17628,9 @@ func (x *FurnishChargingInformationSMSArg) parseContent(b []byte, v ber.Version)
 	}
 	return nil
 }
+
+// IsChoice marks the type as a CHOICE.
+func (*FCISMSCharacteristics) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *FCISMSCharacteristics) Reset() {
