@@ -53,6 +53,9 @@ func NewTable[T any](space IDSpace, first uint32, expected, limit int) *Table[T]
 	return &Table[T]{index: make([]entry, size), space: space, next: first, limit: limit}
 }
 
+// Names is the number of ids in use.
+func (t *Table[T]) Names() int { return t.named }
+
 // Full reports whether the table is at its limit.
 func (t *Table[T]) Full() bool { return t.Len() >= t.limit }
 
