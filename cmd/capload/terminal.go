@@ -15,7 +15,12 @@ func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) && os.Get
 
 func noColour() bool { return os.Getenv("NO_COLOR") != "" }
 
-func textStyle() report.Style { return report.Style{Colour: isTerminal(os.Stdout) && !noColour()} }
+func textStyle() report.Style {
+	if !isTerminal(os.Stdout) {
+		return report.Style{}
+	}
+	return report.Style{Colour: !noColour(), Width: terminalWidth()}
+}
 
 // asciiOnly reports whether the locale lacks UTF-8.
 func asciiOnly() bool {

@@ -141,3 +141,18 @@ func Or[T ~string](choices []T) string {
 
 // Width is the columns that text takes in a terminal.
 func Width(text string) int { return uniseg.StringWidth(text) }
+
+// Fold breaks text into lines at its spaces. A word that is too long gets a line of its own.
+func Fold(text string, width int) []string {
+	lines := []string{""}
+	for word := range strings.FieldsSeq(text) {
+		if last := &lines[len(lines)-1]; *last == "" {
+			*last = word
+		} else if Width(*last)+1+Width(word) <= width {
+			*last += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}

@@ -159,6 +159,9 @@ func (t *Table) Lines() []string {
 
 // Write prints the table after an empty line.
 func (t *Table) Write(w io.Writer, style Style) {
+	if slices.Contains(t.Head, "p90") && style.Width > 0 && len(t.Lines()[0])+2 > style.Width {
+		t.DropColumns("p90")
+	}
 	for i, line := range t.Lines() {
 		if i == 0 {
 			line = "\n  " + style.paint(dim, line)

@@ -14,7 +14,10 @@ import (
 )
 
 // Style says what a terminal can show.
-type Style struct{ Colour bool }
+type Style struct {
+	Colour bool
+	Width  int // 0 is any
+}
 
 // The ANSI codes in use.
 const (
@@ -30,6 +33,14 @@ func (s Style) paint(code, text string) string {
 		return text
 	}
 	return "\x1b[" + code + "m" + text + "\x1b[0m"
+}
+
+// hang folds text that starts at a column, to go on under itself.
+func (s Style) hang(column int, text string) string {
+	if s.Width < 2*column+20 {
+		return text
+	}
+	return strings.Join(human.Fold(text, s.Width-column), "\n"+strings.Repeat(" ", column))
 }
 
 var verdictColours = map[stats.Verdict]string{stats.Pass: green, stats.Fail: red, stats.Invalid: yellow}
@@ -142,15 +153,15 @@ func Text(w io.Writer, s *stats.Summary, style Style) {
 	if s.Partial {
 		verdict += " (partial)"
 	}
-	fmt.Fprintf(w, "\n%s  %s\n", style.paint(verdictColours[s.Verdict], verdict), style.paint(bold, Headline(s)))
+	fmt.Fprintf(w, "\n%s  %s\n", style.paint(verdictColours[s.Verdict], verdict), style.paint(bold, style.hang(len(verdict)+2, Headline(s))))
 	for _, reason := range s.Reasons {
 		if reason = human.Text(reason); reason != Headline(s) {
-			fmt.Fprintf(w, "%*s  %s\n", len(verdict), "", reason)
+			fmt.Fprintf(w, "%*s  %s\n", len(verdict), "", style.hang(len(verdict)+2, reason))
 		}
 	}
 	fmt.Fprintln(w)
 	for _, f := range Facts(s) {
-		fmt.Fprintf(w, "  %s %s\n", style.paint(dim, fmt.Sprintf("%-10s", f.Label)), f.Text)
+		fmt.Fprintf(w, "  %s %s\n", style.paint(dim, fmt.Sprintf("%-10s", f.Label)), style.hang(13, f.Text))
 	}
 	for _, t := range Tables(s, mostFailures) {
 		t.Write(w, style)
@@ -160,14 +171,14 @@ func Text(w io.Writer, s *stats.Summary, style Style) {
 	}
 	for i, f := range s.Findings {
 		if i < mostFindings || f.Kind == "note" {
-			fmt.Fprintf(w, "  %s %s\n", style.paint(yellow, "!"), human.Text(f.Text))
+			fmt.Fprintf(w, "  %s %s\n", style.paint(yellow, "!"), style.hang(4, human.Text(f.Text)))
 		} else if i == mostFindings {
 			fmt.Fprintln(w, "    and more in summary.json")
 		}
 	}
 	if len(s.Failures) > 0 && s.Calls.Completed == 0 {
 		if advice := Advice(s.Failures[0]); advice != "" {
-			fmt.Fprintf(w, "\n  %s\n", human.Text(advice))
+			fmt.Fprintf(w, "\n  %s\n", style.hang(2, human.Text(advice)))
 		}
 	}
 }

@@ -138,6 +138,7 @@ type Node struct {
 	writer   dialogue.Writer
 	load     load
 	args     arguments
+	lastEnd  clock.Time // when the last delayed End goes out
 
 	// The dialogue in hand.
 	now       clock.Time
@@ -245,7 +246,9 @@ func (n *Node) send(message []byte) {
 		return
 	}
 	s := n.s
-	s.lastAnswer = max(s.lastAnswer, n.answerTime())
+	if s.lastAnswer = max(s.lastAnswer, n.answerTime()); s.State == dialogue.Closed {
+		n.lastEnd = max(n.lastEnd, s.lastAnswer)
+	}
 	n.envelope = network.Envelope{Label: s.label, Called: s.called.bytes(), Calling: s.calling.bytes()}
 	n.output(s.lastAnswer, s.link, &n.envelope, message)
 }

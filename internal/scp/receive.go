@@ -55,9 +55,11 @@ func (n *Node) Receive(now clock.Time, link uint8, in *network.Indication) {
 	n.settle(false)
 }
 
+// reply answers a message that has no dialogue. It may be one whose End is still
+// delayed, which the answer must not overtake.
 func (n *Node) reply(link uint8, to *network.Indication, message []byte) {
 	n.envelope = to.Reply()
-	n.output(n.now, link, &n.envelope, message)
+	n.output(max(n.now, n.lastEnd), link, &n.envelope, message)
 }
 
 // openers is the operation that opens each kind of dialogue that is served.

@@ -9,6 +9,7 @@ import (
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/tcap"
 )
 
 func TestAPrepaidCallIsChargedPeriodByPeriod(t *testing.T) {
@@ -193,4 +194,17 @@ func TestExpectationsSayWhatCameInstead(t *testing.T) {
 		r.call().finish(c.answer...)
 		r.done(c.want)
 	}
+}
+
+func TestInvokeIDsWrapInALongCall(t *testing.T) {
+	r := newRig(t, "ring: 0s, hold: 1h")
+	scp, ids := r.call(), map[tcap.InvokeID]bool{}
+	scp.send(grant(10*time.Second), goOn)
+	for range 300 {
+		r.wait(10 * time.Second)
+		r.expect("Continue: applyChargingReport", "legActive true")
+		ids[r.last.Components[0].ID.V] = true
+		scp.send(grant(10 * time.Second))
+	}
+	testkit.Equal(t, "different ids", len(ids), 256)
 }

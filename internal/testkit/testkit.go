@@ -3,14 +3,18 @@ package testkit
 
 import (
 	"bufio"
+	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"strings"
 	"testing"
+	"time"
+	"unicode/utf16"
 )
 
 // Root is the project's folder.
@@ -53,6 +57,24 @@ func Contains(t testing.TB, text string, parts ...string) {
 	}
 }
 
+// Eventually waits for something that another goroutine or process brings about.
+// The limit is only there to end a test that has failed.
+func Eventually(t testing.TB, what string, happened func() bool) {
+	t.Helper()
+	for end := time.Now().Add(2 * time.Minute); !happened(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(end) {
+			t.Fatalf("gave up waiting for: %s", what)
+		}
+	}
+}
+
+// FreePort returns a loopback port that nothing has just now.
+func FreePort(t testing.TB) int {
+	l := Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))
+	defer l.Close()
+	return l.Addr().(*net.TCPAddr).Port
+}
+
 // Hex decodes octets that may have spaces between them.
 func Hex(text string) []byte { return Must(hex.DecodeString(strings.Join(strings.Fields(text), ""))) }
 
@@ -68,6 +90,22 @@ func File[T string | []byte](t testing.TB, name string, content T) string {
 
 // Text reads a file.
 func Text(path ...string) string { return string(Must(os.ReadFile(filepath.Join(path...)))) }
+
+// Savings returns a text as various editors would save it.
+func Savings(text string) map[string]string {
+	wide := func(order binary.AppendByteOrder, text string) string {
+		var b []byte
+		for _, unit := range utf16.Encode([]rune(text)) {
+			b = order.AppendUint16(b, unit)
+		}
+		return string(b)
+	}
+	dos := strings.ReplaceAll(text, "\n", "\r\n")
+	return map[string]string{
+		"BOM": "\ufeff" + text, "CRLF": dos, "CR": strings.ReplaceAll(text, "\n", "\r"), "no last line end": strings.TrimSpace(text),
+		"UTF-16 LE": wide(binary.LittleEndian, "\ufeff"+dos), "UTF-16 BE": wide(binary.BigEndian, "\ufeff"+text), "UTF-16 with no mark": wide(binary.LittleEndian, text),
+	}
+}
 
 // Lacking skips the test for want of something, or fails it where
 // CAPLOAD_NEED_TOOLS says that all should be there.

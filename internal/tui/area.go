@@ -112,18 +112,11 @@ func (a area) section(title string) area {
 
 // paragraph folds text, and returns the rest.
 func (a area) paragraph(style tcell.Style, s string) area {
-	line := ""
-	for word := range strings.FieldsSeq(s) {
-		if line != "" && human.Width(line+word) > a.w {
-			a.text(0, 0, style, strings.TrimSpace(line))
-			_, a = a.top(1)
-			line = ""
-		}
-		line += word + " "
+	for _, line := range human.Fold(s, a.w) {
+		a.text(0, 0, style, line)
+		_, a = a.top(1)
 	}
-	a.text(0, 0, style, strings.TrimSpace(line))
-	_, rest := a.top(1)
-	return rest
+	return a
 }
 
 // table draws a table, scrolled to the cursor if there is one, and returns the rest.

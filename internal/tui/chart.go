@@ -2,6 +2,7 @@ package tui
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/gdamore/tcell/v2"
@@ -100,14 +101,20 @@ func (c *chart) drawAxes(plot, axis area, top float64) {
 	}
 	width := axis.w - axisWidth
 	axis.text(axisWidth-1, 0, axis.dim, axis.corner+strings.Repeat(axis.rule, width))
-	for i, n := 0, max(1, width/24); i <= n; i++ {
-		label := " " + c.xLabel(c.from+(c.to-c.from)*float64(i)/float64(n)) + " "
-		axis.text(axisWidth+(width-len(label))*i/n, 0, axis.dim, label)
-	}
+	var marks []int
 	for _, x := range c.marks {
 		if x >= c.from && x <= c.to {
-			axis.text(axisWidth+int((x-c.from)/(c.to-c.from)*float64(width-1)), 0, axis.warn, axis.mark)
+			marks = append(marks, axisWidth+int((x-c.from)/(c.to-c.from)*float64(width-1)))
 		}
+	}
+	for i, n := 0, max(1, width/24); i <= n; i++ {
+		label := " " + c.xLabel(c.from+(c.to-c.from)*float64(i)/float64(n)) + " "
+		if at := axisWidth + (width-len(label))*i/n; !slices.ContainsFunc(marks, func(x int) bool { return x > at && x < at+len(label)-1 }) {
+			axis.text(at, 0, axis.dim, label)
+		}
+	}
+	for _, x := range marks {
+		axis.text(x, 0, axis.warn, axis.mark)
 	}
 }
 

@@ -92,7 +92,9 @@ func (r *Run) Listen(visit func(d link.Direction, at time.Duration, m *trace.Mes
 func (r *Run) Go() *stats.Summary {
 	s := engine.Simulate(r.Config.Profile.Plan, engine.Options{Tap: r.Tap})
 	r.Simulation, r.Node = s, scp.NewNode(r.SCP, s.Deliver, s.Now)
-	s.Peer, r.origin, r.Config.Source, r.Config.Clock = r.Node, s.Now, s, r
+	if s.Peer, r.origin, r.Config.Source = r.Node, s.Now, s; r.Config.Clock == nil {
+		r.Config.Clock = r
+	}
 	r.Session = testkit.Must(session.New(r.Config))
 	return r.Session.Run()
 }
