@@ -70,7 +70,8 @@ func (c *Controller) order(write func(*member) order) {
 		m.mu.Lock()
 		if o := write(m); !m.lost {
 			m.numbered++
-			o.Number, m.orders = m.numbered, append(m.orders, o)
+			o.Number = m.numbered
+			m.orders = append(m.orders, o)
 		}
 		m.mu.Unlock()
 		m.wake.Raise()

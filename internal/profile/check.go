@@ -68,6 +68,11 @@ func (d *Document) Check(shard engine.Shard) (*Checked, error) {
 		Schedule: c.schedule(), Poisson: l.Arrivals == "poisson", Calls: l.Calls, WarmUp: l.WarmUp, Drain: l.Drain,
 		Shard: shard, MaxOpen: l.MaxOpen,
 	}
+	if end := p.OfferingEnd(p.Schedule); l.WarmUp > 0 && l.WarmUp >= end && d.fromFile("load.warm_up") && d.overridden("load.duration", "load.calls") {
+		c.warnings = append(c.warnings, fmt.Sprintf("the run is no longer than the profile's warm-up of %s, so it has none", chance.FormatDuration(l.WarmUp)))
+		l.WarmUp, p.WarmUp = 0, 0
+		p.Schedule = (&checker{Document: d}).schedule()
+	}
 	zone, _ := d.SSFs.Timezone.location()
 	p.SSF = ssf.Config{
 		Dice: chance.Dice(0).For(d.Seed), Tssf: d.SSFs.Tssf, TssfUI: d.SSFs.TssfUI, Tccd: d.SSFs.Tccd, BasicEnd: d.SSFs.End == "basic",

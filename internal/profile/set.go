@@ -59,9 +59,16 @@ func (d *Document) set(n *node, v reflect.Value, tag reflect.StructTag, path str
 	}
 }
 
+func (d *Document) fromFile(path string) bool { return d.places[path].Source == d.source }
+
+// overridden reports whether Set has been given any of the paths.
+func (d *Document) overridden(paths ...string) bool {
+	return slices.ContainsFunc(paths, func(path string) bool { return d.given(path) && !d.fromFile(path) })
+}
+
 // displace clears what an override makes void.
 func (d *Document) displace(path string) {
-	l, fromFile := &d.Load, func(path string) bool { return d.places[path].Source == d.source }
+	l := &d.Load
 	switch path {
 	case "load.cps", "load.bhca":
 		if len(l.Stages) > 0 && l.Duration == nil && l.Calls == 0 {
@@ -69,15 +76,15 @@ func (d *Document) displace(path string) {
 		}
 		l.CPS, l.BHCA, l.Stages = nil, nil, nil
 	case "load.calls":
-		if l.Duration != nil && (fromFile("load.duration") || !d.given("load.duration")) {
+		if l.Duration != nil && (d.fromFile("load.duration") || !d.given("load.duration")) {
 			l.Duration = nil
 		}
 	case "load.duration":
-		if fromFile("load.calls") {
+		if d.fromFile("load.calls") {
 			l.Calls = 0
 		}
 	case "network.targets", "network.listen":
-		if fromFile("network.targets") || fromFile("network.listen") {
+		if d.fromFile("network.targets") || d.fromFile("network.listen") {
 			d.Network.Targets, d.Network.Listen = nil, nil
 			delete(d.places, "network.targets")
 			delete(d.places, "network.listen")
@@ -91,7 +98,7 @@ func (d *Document) displace(path string) {
 			}
 		}
 	case "subscribers.file":
-		if fromFile("subscribers.count") {
+		if d.fromFile("subscribers.count") {
 			d.Subscribers.Count = nil
 		}
 	case "thresholds":
