@@ -81,7 +81,8 @@ func (j *job) do(answers *json.Encoder) error {
 
 // serve says which port it has and, once dismissed, its CPU time for each call.
 func (j *job) serve(answers *json.Encoder, dismissed <-chan struct{}) (err error) {
-	port, calls := 0, func() uint64 { return 0 }
+	var port int
+	calls := func() uint64 { return 0 }
 	if j.Role == bareServerRole {
 		if port, err = bareServer(); err != nil {
 			return err

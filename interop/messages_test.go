@@ -5,6 +5,7 @@ package interop_test
 import (
 	"fmt"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -33,7 +34,7 @@ func (r *recording) dialogue(op camel.Op, v camel.Version, c tcap.Component) {
 	o, _ := op.Lookup()
 	ssn := sccp.SSN(camel.SSN)
 	if o.Purpose.IsMAP() {
-		ssn = camel.MAPSSN
+		ssn = camel.HLRSSN
 	}
 	c.ID = ber.Some[tcap.InvokeID](1)
 	r.frame(ssn, tcap.Message{
@@ -51,6 +52,30 @@ func (r *recording) frame(ssn sccp.SSN, m tcap.Message) {
 	r.add(false, framer.Append(nil, nil, &e, data))
 }
 
+// legal mends what our types allow and the standard does not: a leg named from
+// the wrong side, and the one CHOICE that is described as two optional elements.
+func legal(value camel.Value) camel.Value {
+	switch arg := value.(type) {
+	case *camel.ConnectToResourceArg:
+		arg.None = arg.IPRoutingAddress == nil
+	case *camel.ApplyChargingReportArg, *camel.CallInformationReportArg, *camel.EventReportBCSMArg:
+		nameLegs(reflect.ValueOf(arg).Elem(), camel.Receiving)
+		return value
+	}
+	nameLegs(reflect.ValueOf(value).Elem(), camel.Sending)
+	return value
+}
+
+func nameLegs(v reflect.Value, side func(camel.Leg) camel.LegID) {
+	if id, ok := v.Interface().(camel.LegID); ok {
+		v.Set(reflect.ValueOf(side(id.Or(1))))
+	} else if v.Kind() == reflect.Struct {
+		for _, member := range v.Fields() {
+			nameLegs(member, side)
+		}
+	}
+}
+
 func TestTsharkReadsEveryOperationInEveryVersionAsWeMeantIt(t *testing.T) {
 	for v := camel.V2; v <= camel.V4; v++ {
 		var r recording
@@ -60,10 +85,14 @@ func TestTsharkReadsEveryOperationInEveryVersionAsWeMeantIt(t *testing.T) {
 				o, _ := op.Lookup()
 				invoke := tcap.Component{Kind: tcap.Invoke, Code: op.Code(v)}
 				if o.NewArgument != nil {
-					invoke.Parameter = filler.Fill(o.NewArgument()).Append(nil, v)
+					invoke.Parameter = legal(filler.Fill(o.NewArgument())).Append(nil, v)
 				}
 				if r.dialogue(op, v, invoke); o.NewResult != nil {
-					r.dialogue(op, v, tcap.Component{Kind: tcap.ReturnResult, Code: op.Code(v), Parameter: filler.Fill(o.NewResult()).Append(nil, v)})
+					result := filler.Fill(o.NewResult())
+					if text, ok := result.(*camel.USSD); ok { // only a request has the number
+						text.MSISDN = nil
+					}
+					r.dialogue(op, v, tcap.Component{Kind: tcap.ReturnResult, Code: op.Code(v), Parameter: result.Append(nil, v)})
 				}
 			}
 		}

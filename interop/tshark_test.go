@@ -6,11 +6,9 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/xml"
-	"fmt"
 	"os/exec"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -20,9 +18,7 @@ import (
 	"github.com/capload/capload/internal/link"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/trace"
-	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
-	"github.com/capload/capload/internal/wire/tcap"
 )
 
 // field is a line of tshark's tree.
@@ -43,6 +39,16 @@ func (f field) flat() (all []field) {
 	return all
 }
 
+func (f field) outline(indent string) string {
+	text := indent + f.Line + "\n"
+	for _, child := range f.Fields {
+		if !strings.Contains(child.Line, " = ") { // a bit field
+			text += child.outline(indent + "  ")
+		}
+	}
+	return text
+}
+
 // all gives the values of the fields with a name.
 func (f field) all(name string) (values []string) {
 	for _, x := range f.flat() {
@@ -53,8 +59,7 @@ func (f field) all(name string) (values []string) {
 	return values
 }
 
-// complaints is what tshark finds wrong. The test identities' country and
-// network codes are unassigned on purpose, which it notes only for E.164.
+// complaints is what tshark finds wrong.
 func (f field) complaints() (all []string) {
 	for _, x := range f.flat() {
 		if x.Name == "_ws.malformed" || x.Name == "_ws.expert" || strings.HasPrefix(x.Line, "BER Error") {
@@ -112,10 +117,11 @@ func (r *recording) check(t *testing.T) []field {
 		if m != nil && slices.ContainsFunc(m.Components, misread) {
 			continue
 		}
-		for _, problem := range slices.Concat(packet.complaints(), disagreements(m, packet)) {
+		if problems := slices.Concat(packet.complaints(), disagreements(m, packet)); len(problems) > 0 {
+			problem := problems[0]
 			if key := regexp.MustCompile(`\d+`).ReplaceAllString(problem, ""); !said[key] {
 				said[key] = true
-				t.Errorf("%s, in\n%s", problem, m.Text(200))
+				t.Errorf("%s, in\n%s\nwhich tshark reads as\n%s", problem, m.Text(200), packet.Protos[len(packet.Protos)-1].outline(""))
 			}
 		}
 	}
@@ -126,75 +132,4 @@ func (r *recording) check(t *testing.T) []field {
 // SEQUENCE that TS 29.078 has in their strings. The camel package tests them.
 func misread(c trace.Component) bool {
 	return c.Name == "furnishChargingInformationGPRS" || c.Name == "sendChargingInformationGPRS"
-}
-
-// disagreements finds each of our elements among tshark's, in order, by its
-// name in the standard, and compares the values.
-func disagreements(m *trace.Message, packet field) (all []string) {
-	if m == nil {
-		return nil
-	}
-	if err := m.Problem(); err != nil {
-		return []string{err.Error()}
-	}
-	for name, id := range map[string]tcap.TID{"tcap.otid": m.TCAP.OTID, "tcap.dtid": m.TCAP.DTID} {
-		if theirs := strings.ReplaceAll(strings.Join(packet.all(name), ""), ":", ""); theirs != id.String() {
-			all = append(all, fmt.Sprintf("%s is %s to tshark", name, theirs))
-		}
-	}
-	rest := packet.flat()
-	var visit func(n ber.Node)
-	visit = func(n ber.Node) {
-		if n.Name != "" {
-			i := slices.IndexFunc(rest, func(f field) bool { return f.isCalled(n.Name) })
-			if i < 0 {
-				all = append(all, "tshark has no "+n.Name)
-				return
-			}
-			if rest = rest[i:]; n.Kind <= ber.Literal && !agrees(n.Value, rest) {
-				all = append(all, fmt.Sprintf("%s %s is %q to tshark", n.Name, n.Value, rest[0].Line))
-			}
-			if n.Kind <= ber.Literal {
-				rest = rest[1:]
-			}
-		}
-		for _, child := range n.Children {
-			visit(child)
-		}
-	}
-	for _, c := range m.Components {
-		if c.Name != "" && !slices.ContainsFunc(rest, func(f field) bool { return strings.Contains(strings.ToLower(f.Line), strings.ToLower(c.Name)) }) {
-			all = append(all, "tshark has no "+c.Name)
-		}
-		if tree, ok := c.Tree(); ok {
-			visit(tree)
-		}
-	}
-	return all
-}
-
-func (f field) isCalled(name string) bool {
-	label, _, _ := strings.Cut(f.Line, ":")
-	return strings.EqualFold(label, name) || slices.Contains(tsharkNames[name], label)
-}
-
-// tsharkNames has the elements that tshark calls something else.
-var tsharkNames = map[string][]string{}
-
-// agrees compares a value with the first field, and with those that explain it.
-func agrees(value string, fields []field) bool {
-	f := fields[0]
-	if d, err := time.ParseDuration(value); err == nil && value != "0" {
-		value = fmt.Sprint(int64(d / (100 * time.Millisecond)))
-	}
-	switch n, err := strconv.ParseUint(f.Octets, 16, 8); {
-	case value == f.Octets, value == f.Shown, err == nil && value == fmt.Sprint(n), strings.Contains(f.Line, ": "+value+" ("):
-		return true
-	case value == "true": // a BOOLEAN, or a NULL
-		return f.Octets == "ff" || f.Octets == ""
-	case value == "false":
-		return f.Octets == "00"
-	}
-	word := strings.Fields(strings.TrimPrefix(value, "cause ") + " -")[0]
-	return slices.ContainsFunc(fields[:min(len(fields), 3+len(f.flat()))], func(x field) bool { return x.Shown == word || x.Shown == strings.Trim(value, `"`) })
 }

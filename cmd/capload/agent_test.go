@@ -7,10 +7,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/nats-io/nats-server/v2/server"
+
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/proc"
 	"github.com/capload/capload/stats"
-	"github.com/nats-io/nats-server/v2/server"
 )
 
 // serveNATS is a real nats-server, in a process of its own.

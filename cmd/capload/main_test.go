@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/profile"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/proc"
 	"github.com/capload/capload/internal/testkit/sim"
@@ -113,4 +115,28 @@ func TestCodecsAreBenchmarkedInEachFormat(t *testing.T) {
 	capload(t, quick).Exits(0, "begin/decode", "begin/encode", "MB/s")
 	capload(t, quick+"--format json").Exits(0, `"ns_per_op"`)
 	capload(t, quick+"--format benchstat").Exits(0, "BenchmarkCodecs/begin/decode-1\t")
+}
+
+func TestEveryFlagOverridesEveryBuiltIn(t *testing.T) {
+	t.Parallel()
+	values := map[string]string{
+		"cps": "5", "bhca": "36k", "duration": "10s", "calls": "7", "warm-up": "1s", "stop-early": "true", "threshold": "failed<1%", "arrivals": "even",
+		"max-open": "9M", "ssfs": "3", "drain": "1s", "seed": "9", "kind": "terminating", "cap": "4", "service-key": "7", "called": "0123", "outcome": "busy",
+		"ring": "3s", "hold": "4s", "expect": "anything", "msisdn": "999712345", "imsi": "001019876543210", "tssf": "3s", "end": "basic",
+		"subscribers": testkit.File(t, "s.csv", "msisdn\n999700\n"), "ssf-gt": "9991000", "workers": "2", "target": "tcp://127.0.0.1:1", "listen": "tcp://:1",
+		"local": "127.0.0.1:2", "associations": "2", "rc": "1", "na": "1", "asp-id": "1", "traffic-mode": "override", "beat": "1s", "connect-timeout": "1s",
+		"opc": "1-2-3", "dpc": "9", "ni": "0", "route-on": "ssn", "scp-gt": "9990", "scp-ssn": "12", "ssf-ssn": "12", "gt-form": "1", "translation-type": "9",
+		"gt-nature": "national", "gt-plan": "unknown", "sccp": "xudt",
+	}
+	for _, name := range profile.BuiltIns() {
+		for _, s := range runSettings {
+			d := testkit.Must(profile.Open(name))
+			if d.Set("--"+s.flag, s.path, values[s.flag]); s.flag == "subscribers" {
+				d.Set("--set", "subscribers.concurrent", "true")
+			}
+			if _, err := d.Check(engine.Whole); err != nil && name+" "+s.flag != "gprs kind" { // a call has no access point name
+				t.Errorf("%s --%s %s: %v", name, s.flag, values[s.flag], err)
+			}
+		}
+	}
 }

@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"io"
-	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
@@ -106,13 +104,7 @@ func TestMetricsAreServedWhileItRuns(t *testing.T) {
 	t.Parallel()
 	_, target := startSCP(t, "")
 	p := underWay(t, "--metrics :0"+target)
-	request := testkit.Must(http.NewRequestWithContext(t.Context(), http.MethodGet, p.Await(`metrics at (http://127\.0\.0\.1:\S+)`), nil))
-	response, err := http.DefaultClient.Do(request)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer response.Body.Close()
-	testkit.Contains(t, string(testkit.Must(io.ReadAll(response.Body))), "capload_open_dialogues")
+	testkit.Contains(t, testkit.Get(t, p.Await(`metrics at (http://127\.0\.0\.1:\S+)`)), "capload_open_dialogues")
 }
 
 func TestACallIsDrawnFromTheHandshakeOnAndItsCaptureCanBeUsed(t *testing.T) {

@@ -82,8 +82,8 @@ func TestReadsEveryCarrierInBothFormats(t *testing.T) {
 		pcap, pcapng := files(c.linkType, c.frames...)
 		for _, file := range [][]byte{pcap, pcapng} {
 			var got string
-			_, err := capture.Read(bytes.NewReader(file), func(u *capture.Unit) { got += fmt.Sprintln(u.Label, u.SCCP) })
-			testkit.Equal(t, name, fmt.Sprint(got, err), strings.Repeat(fmt.Sprintln(m3ua.Label{OPC: 1, DPC: 2, SI: 3, NI: 2, SLS: 5}, payload), c.units)+"<nil>")
+			_, err := capture.Read(bytes.NewReader(file), func(u *capture.Unit) { got += fmt.Sprintf("%v %x\n", u.Label, u.SCCP) })
+			testkit.Equal(t, name, fmt.Sprint(got, err), strings.Repeat(fmt.Sprintf("%v %x\n", m3ua.Label{OPC: 1, DPC: 2, SI: 3, NI: 2, SLS: 5}, payload), c.units)+"<nil>")
 		}
 	}
 }

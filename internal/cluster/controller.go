@@ -79,16 +79,16 @@ func (c *Controller) order(write func(*member) order) {
 }
 
 // poll sends the orders that are outstanding, and asks for a report if its number is not 0.
-func (c *Controller) poll(m *member, report uint64) (reply polled, ok bool) {
+func (c *Controller) poll(m *member, report uint64) (reply polled) {
 	m.mu.Lock()
 	request, lost := poll{c.run, slices.Clone(m.orders), report}, m.lost
 	m.mu.Unlock()
 	if lost {
-		return reply, false
+		return polled{}
 	}
 	reply, err := ask[polled](context.Background(), c, m, "poll", request, pollTimeout)
 	if err != nil {
-		return reply, false
+		return polled{}
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -96,7 +96,7 @@ func (c *Controller) poll(m *member, report uint64) (reply polled, ok bool) {
 	if reply.Interval != nil { // an agent whose reports never arrive is as good as lost
 		m.heard = time.Now()
 	}
-	return reply, true
+	return reply
 }
 
 // deliver sends orders as they come, and a heartbeat when there are none.
@@ -158,7 +158,7 @@ func (c *Controller) Collect() *measure.Interval {
 	var polling sync.WaitGroup
 	for i, m := range c.members {
 		if !m.over {
-			polling.Go(func() { replies[i], _ = c.poll(m, m.reports+1) })
+			polling.Go(func() { replies[i] = c.poll(m, m.reports+1) })
 		}
 	}
 	polling.Wait()

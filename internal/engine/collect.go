@@ -68,7 +68,7 @@ func (e *Engine) lastDue() time.Duration {
 	w := e.workers[0]
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	cursor := w.arrivals.cursor.Schedule.Cursor()
+	cursor := w.arrivals.cursor.Cursor()
 	due, _ := cursor.Due(w.arrivals.position)
 	return due
 }

@@ -240,7 +240,7 @@ func TestALongInitialDPIsSegmented(t *testing.T) {
 		testkit.Between(t, "octets of SCCP", len(payload), 1, 268)
 	}
 	testkit.Equal(t, "completed", r.Go().Calls.Completed, 3)
-	testkit.Equal(t, "the first messages", fmt.Sprint(kinds[:5]), "[XUDT XUDT XUDT XUDT UDT]")
+	testkit.Equal(t, "the first messages", fmt.Sprintf("%v", kinds[:5]), "[XUDT XUDT XUDT XUDT UDT]")
 }
 
 // FuzzPeer puts any bytes on the link, while calls of every kind are open.
@@ -262,7 +262,7 @@ func FuzzPeer(f *testing.F) {
 		}
 		return s.Collect()
 	}
-	run(func(_ int, _ link.Direction, _ clock.Time, m m3ua.Message) { f.Add([]byte(bytes.Clone(m))) }, nil)
+	run(func(_ int, _ link.Direction, _ clock.Time, m m3ua.Message) { f.Add(bytes.Clone(m)) }, nil)
 	f.Fuzz(func(t *testing.T, messages []byte) {
 		in := run(nil, messages)
 		if in == nil {

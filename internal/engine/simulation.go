@@ -1,7 +1,6 @@
 package engine
 
 import (
-	"bytes"
 	"slices"
 	"sort"
 
@@ -31,8 +30,14 @@ type Simulation struct {
 	framer   network.Framer
 	sorter   *sorter
 	in       network.Indication
-	inFlight []flight     // by time
-	wakes    []clock.Time // by worker
+	inFlight []flight // by time
+
+	// Memory is reused, so that a test can show that a call allocates none.
+	array  []flight // under inFlight
+	spare  [][]byte
+	framed []byte
+
+	wakes []clock.Time // by worker
 }
 
 // SimulatedLink is the one association. Its state is the caller's to set.
@@ -98,13 +103,22 @@ func (l *SimulatedLink) Send(messages []byte) bool {
 
 // Deliver takes the peer's message, to arrive at the given time. It is an scp.Output.
 func (s *Simulation) Deliver(at clock.Time, _ uint8, e *network.Envelope, message []byte) {
-	s.Inject(at, s.framer.Append(nil, nil, e, message))
+	s.framed = s.framer.Append(s.framed[:0], nil, e, message)
+	s.Inject(at, s.framed)
 }
 
 // Inject is Deliver for whole M3UA messages.
 func (s *Simulation) Inject(at clock.Time, messages []byte) {
 	i := sort.Search(len(s.inFlight), func(i int) bool { return s.inFlight[i].at > at })
-	s.inFlight = slices.Insert(s.inFlight, i, flight{at, bytes.Clone(messages)})
+	var buffer []byte
+	if n := len(s.spare); n > 0 {
+		buffer, s.spare = s.spare[n-1], s.spare[:n-1]
+	}
+	if len(s.inFlight) == cap(s.inFlight) { // move back to the front of the array, or to a larger one
+		s.array = append(slices.Grow(s.array[:0], 2*len(s.inFlight)+1), s.inFlight...)
+		s.inFlight = s.array
+	}
+	s.inFlight = slices.Insert(s.inFlight, i, flight{at, append(buffer[:0], messages...)})
 }
 
 // RunUntil advances the clock to end, or until the run is over, and reports whether it is.
@@ -154,6 +168,7 @@ func (s *Simulation) arrive() {
 			}
 			s.sorter.receive(s.Now, []m3ua.Message{m})
 		}
+		s.spare = append(s.spare, messages)
 		for i, w := range s.workers { // there is no other goroutine to empty a full inbox
 			if w.inbox.size >= maxInbox/2 {
 				s.wakes[i] = w.step(s.Now)

@@ -172,7 +172,7 @@ func (g *Group) WaitActive(ctx context.Context) error {
 				active++
 			}
 		}
-		if active > 0 && (active == len(g.Associations()) || ctx.Err() != nil) {
+		if timeUp := ctx.Err() != nil; active > 0 && (active == len(g.Associations()) || timeUp) {
 			return nil
 		}
 		if ctx.Err() != nil {

@@ -1,9 +1,7 @@
 package metrics_test
 
 import (
-	"io"
 	"net"
-	"net/http"
 	"testing"
 
 	"github.com/capload/capload/internal/metrics"
@@ -19,7 +17,5 @@ func TestMetricsAreServedOnLoopbackUnlessAHostIsNamed(t *testing.T) {
 	l := testkit.Must(metrics.Listen(":0"))
 	defer metrics.Serve(l, r.Session.Snapshot)()
 	testkit.Equal(t, "loopback", l.Addr().(*net.TCPAddr).IP.IsLoopback(), true)
-	response := testkit.Must(http.DefaultClient.Do(testkit.Must(http.NewRequestWithContext(t.Context(), http.MethodGet, "http://"+l.Addr().String()+"/metrics", nil))))
-	defer response.Body.Close()
-	testkit.Contains(t, string(testkit.Must(io.ReadAll(response.Body))), `capload_calls_total{`, `cause="user_abort"`, "} 100\n", "capload_open_dialogues 0", "capload_threshold_pass{")
+	testkit.Contains(t, testkit.Get(t, "http://"+l.Addr().String()+"/metrics"), `capload_calls_total{`, `cause="user_abort"`, "} 100\n", "capload_open_dialogues 0", "capload_threshold_pass{")
 }

@@ -204,6 +204,8 @@ func (c *checker) subscribers() *subscriber.Pool {
 	case s.Count == nil:
 	case s.File != "" && *s.Count > pool.Size:
 		c.complain("subscribers.count", "%s has only %s", s.File, human.Plural(pool.Size, "row"))
+	case s.File == "" && c.fromFile("subscribers.count") && c.overridden("subscribers.msisdn", "subscribers.imsi"):
+		pool.Size = min(*s.Count, pool.MSISDN.Room(), pool.IMSI.Room())
 	case s.File == "":
 		c.numberRange("subscribers.count", s.MSISDN, *s.Count)
 		c.numberRange("subscribers.count", s.IMSI, *s.Count)

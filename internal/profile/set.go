@@ -97,6 +97,10 @@ func (d *Document) displace(path string) {
 				d.Calls[i].SCPGT = nil
 			}
 		}
+	case "calls.*.called":
+		for i := range d.Calls {
+			d.Calls[i].Called = Numbers{}
+		}
 	case "subscribers.file":
 		if d.fromFile("subscribers.count") {
 			d.Subscribers.Count = nil

@@ -121,8 +121,8 @@ func (c *chart) svg() string {
 	c.Draw(draw.Crop(draw.New(canvas), 0, -12, 0, -4))
 	var b bytes.Buffer
 	_, _ = canvas.WriteTo(&b) // to memory: cannot fail
-	svg := b.String()
-	return svg[strings.Index(svg, "<svg"):]
+	_, svg, _ := strings.Cut(b.String(), "<svg")
+	return "<svg" + svg
 }
 
 // timeTicks puts ticks on round times.

@@ -138,7 +138,8 @@ func runRandomSCP(t *testing.T, seed uint64, steps int) {
 	// The SCP falls silent, and the run ends as the engine would end it.
 	s.hangUp()
 	s.wait(time.Minute)
-	for cursor := slab.Slot(0); s.machine.AbortNext(s.now, &cursor); {
+	for cursor, more := slab.Slot(0), true; more; {
+		more = s.machine.AbortNext(s.now, &cursor)
 	}
 	s.sent = nil
 	s.done(s.results...)

@@ -103,7 +103,9 @@ func (r *rig) offer(typ ssf.TypeID) ssf.Admission {
 // wait lets time pass, and two ticks more, so that what is due by then has happened.
 func (r *rig) wait(d time.Duration) {
 	for end := r.now.Add(d) + 2*clock.Tick; r.now < end; {
-		for r.now = max(r.now, min(r.machine.Next(), end)); r.machine.Expire(r.now); {
+		r.now = max(r.now, min(r.machine.Next(), end))
+		for more := true; more; {
+			more = r.machine.Expire(r.now)
 		}
 	}
 }
@@ -136,7 +138,8 @@ func (r *rig) done(results ...string) {
 }
 
 func (r *rig) hangUp() {
-	for cursor := slab.Slot(0); r.machine.HangUp(r.now, &cursor); {
+	for cursor, more := slab.Slot(0), true; more; {
+		more = r.machine.HangUp(r.now, &cursor)
 	}
 }
 

@@ -6,7 +6,9 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"encoding/json"
+	"io"
 	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -42,7 +44,7 @@ func Equal[T comparable](t testing.TB, what string, got, want T) {
 // Between fails the test unless got is in the closed range.
 func Between[T ~int | ~int64 | ~uint64 | ~float64](t testing.TB, what string, got, low, high T) {
 	t.Helper()
-	if !(got >= low && got <= high) {
+	if within := got >= low && got <= high; !within { // as NaN is not
 		t.Errorf("%s: got %v, want %v to %v", what, got, low, high)
 	}
 }
@@ -73,6 +75,17 @@ func FreePort(t testing.TB) int {
 	l := Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))
 	defer l.Close()
 	return l.Addr().(*net.TCPAddr).Port
+}
+
+// Get fetches a page.
+func Get(t testing.TB, url string) string {
+	t.Helper()
+	response, err := http.DefaultClient.Do(Must(http.NewRequestWithContext(t.Context(), http.MethodGet, url, nil)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer response.Body.Close()
+	return string(Must(io.ReadAll(response.Body)))
 }
 
 // Hex decodes octets that may have spaces between them.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -107,7 +108,7 @@ func (p *Problems) Err() error {
 }
 
 func (p *Problems) Error() string {
-	text := strings.Join(p.lines, "\n")
+	text := strings.Join(slices.Compact(slices.Clone(p.lines)), "\n") // a mistake under a YAML anchor comes once for each use
 	if more := p.total - len(p.lines); more > 0 {
 		text += "\nand " + human.Count(more) + " more"
 	}

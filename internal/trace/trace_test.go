@@ -72,7 +72,7 @@ func TestWhatCannotBeDecodedIsNamedWithItsLine(t *testing.T) {
 
 func FuzzDecode(f *testing.F) {
 	r := sim.New(f, "operator", "load.calls=40")
-	r.Tap = func(_ int, _ link.Direction, _ clock.Time, m m3ua.Message) { f.Add([]byte(bytes.Clone(m))) }
+	r.Tap = func(_ int, _ link.Direction, _ clock.Time, m m3ua.Message) { f.Add(bytes.Clone(m)) }
 	r.Go()
 	f.Fuzz(func(t *testing.T, b []byte) {
 		_, _ = new(trace.Decoder).Read(strings.NewReader(hex.EncodeToString(b)), func(m *trace.Message) {

@@ -18,12 +18,12 @@ func TestDataIsLaidOutAsRFC4666Says(t *testing.T) {
 		"0210 0011 00000001 00003fff 03 02 00 09 aa 000000") // protocol data, padded
 	testkit.Equal(t, "message", hex.EncodeToString(b), hex.EncodeToString(want))
 	back, payload, err := m3ua.Message(b).Data()
-	testkit.Equal(t, "decoded", fmt.Sprint(back, payload, err), fmt.Sprint(label, []byte{0xaa}, nil))
+	testkit.Equal(t, "decoded", fmt.Sprintf("%v %x %v", back, payload, err), fmt.Sprint(label, " aa <nil>"))
 }
 
 func TestSplitWaitsForAWholeMessageAndRefusesJunk(t *testing.T) {
 	whole := m3ua.New(m3ua.BEAT).With(m3ua.TagHeartbeatData, []byte("abc"))
-	for n := range len(whole) {
+	for n := range whole {
 		if m, err := m3ua.Split(whole[:n]); m != nil || err != nil {
 			t.Errorf("%d octets give %x, %v", n, m, err)
 		}

@@ -59,7 +59,7 @@ func TestReassemblyIsBoundedInOrderTimeAndNumber(t *testing.T) {
 	r.Add(0, 1, segment(1, true, 2))
 	r.Add(0, 1, segment(1, false, 1))
 	data, whole := r.Add(0, 1, segment(1, false, 0))
-	testkit.Equal(t, "in order", fmt.Sprint(data, whole, r.Lost), "[2 1 0] true 0")
+	testkit.Equal(t, "in order", fmt.Sprintf("%v %v %v", data, whole, r.Lost), "[2 1 0] true 0")
 
 	r.Add(0, 1, segment(2, true, 2))
 	_, whole = r.Add(0, 1, segment(2, false, 0))

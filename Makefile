@@ -1,0 +1,65 @@
+# `make test` needs only Go. The other targets say what else they need; none
+# installs anything.
+
+VERSION  ?= $(shell git describe --tags --always --dirty 2>/dev/null)
+FUZZTIME ?= 2m
+BUILD    := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/capload/capload/internal/version.release=$(VERSION)'
+# The race detector needs a C compiler.
+RACE     := $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
+
+export CAPLOAD := $(CURDIR)/bin/capload
+
+.PHONY: build install test lint interop bench fuzz soak dist clean
+
+build:
+	$(BUILD) -o bin/capload ./cmd/capload
+
+install:
+	$(subst go build,go install,$(BUILD)) ./cmd/capload
+
+test:
+	go test $(RACE) -timeout 30m ./...
+
+# Needs golangci-lint v2.
+lint:
+	go build ./...
+	GOOS=darwin go build ./...
+	GOOS=windows go build ./...
+	golangci-lint run
+
+# Needs tshark, osmo-stp, and either SCTP or user-mode-linux, kmod and iproute2.
+interop: export CAPLOAD_NEED_TOOLS := 1
+interop: build
+	CGO_ENABLED=0 go test -c -o bin/link.test ./internal/link
+	CGO_ENABLED=0 go test -c -o bin/interop.test -tags interop ./interop
+	go test -count 1 -timeout 20m -tags interop -skip '^TestSCTP' ./interop
+	interop/with-sctp bin/link.test -test.v -test.timeout 10m
+	interop/with-sctp bin/interop.test -test.v -test.timeout 15m -test.run '^TestSCTP'
+
+bench: build
+	bin/capload bench
+	bin/capload bench engine --open 2000000
+
+fuzz:
+	grep -rH --include '*_test.go' '^func Fuzz' . | sed -E 's,/[^/]*:func (Fuzz[A-Za-z]*).*, \1,' | \
+		while read -r dir name; do go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) "$$dir" || exit; done
+
+# Twenty real minutes, with the SCP killed and restarted.
+soak:
+	CGO_ENABLED=0 go test -v -count 1 -timeout 30m -tags soak -run Soak ./cmd/capload
+
+dist: build
+	rm -rf dist
+	set -e; for platform in linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64; do \
+		name=capload_$(or $(VERSION),dev)_$${platform%/*}_$${platform#*/}; \
+		mkdir -p dist/$$name/completions; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o dist/$$name/ ./cmd/capload; \
+		cp -R LICENSE README.md docs dist/$$name; \
+		for shell in bash zsh fish powershell; do bin/capload completion $$shell >dist/$$name/completions/capload.$$(echo $$shell | sed s/powershell/ps1/); done; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	cd dist && { sha256sum *.tar.gz 2>/dev/null || shasum -a 256 *.tar.gz; } >SHA256SUMS
+
+clean:
+	rm -rf bin dist
