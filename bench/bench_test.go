@@ -48,7 +48,7 @@ func TestWhatIsTimedAsEncodingGivesTheSameBytes(t *testing.T) {
 }
 
 func TestBothSidesOfAnEngineRunAreMeasured(t *testing.T) {
-	s := scenario{Rate: 100, Switches: 10, Hold: 10 * time.Millisecond, WarmUp: time.Second, Measure: time.Second}
+	s := scenario{Rate: 100, Featured: true, Pinned: true, Switches: 10, Hold: 10 * time.Millisecond, WarmUp: time.Second, Measure: time.Second}
 	for server, client := range map[role]role{scpRole: generatorRole, bareServerRole: bareClientRole} {
 		r := testkit.Must(pair(t.Context(), server, client, s))
 		if r.Calls == 0 || r.NsPerCall == 0 || r.Failed > 0 || (r.SCPNsPerCall > 0) != (server == scpRole) {
@@ -82,6 +82,7 @@ func BenchmarkEngine(b *testing.B) {
 	b.ReportMetric(top.CallsPerS, "calls/s")
 	b.ReportMetric(top.AllocsPerCall, "allocs/call")
 	b.ReportMetric(top.NsPerCall/runs[BareSocket].NsPerCall, "x-bare-socket")
-	b.ReportMetric(runs[Watched].NsPerCall/top.NsPerCall, "x-with-dashboard")
+	b.ReportMetric(runs[Watched].Against, "x-with-dashboard")
+	b.ReportMetric(runs[Featured].Against, "x-with-features")
 	b.ReportMetric(runs["10,000 calls/s"].LagP99Ms*1000, "lag-p99-µs")
 }

@@ -147,7 +147,8 @@ func pair(ctx context.Context, serverRole, clientRole role, s scenario) (result 
 	if s.OneCore {
 		environment = []string{"GOMAXPROCS=1"}
 	}
-	client, err := startChild(ctx, work, environment...)
+	var client *child
+	onProcessor(s.Pinned, func() { client, err = startChild(ctx, work, environment...) })
 	if err != nil {
 		return result, err
 	}

@@ -1,8 +1,10 @@
 package bench
 
 import (
+	"cmp"
 	"context"
-	"fmt"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/capload/capload/internal/human"
@@ -10,7 +12,7 @@ import (
 
 // EngineOptions is how to run the engine benchmarks. The zero value is the short form.
 type EngineOptions struct {
-	Time time.Duration // measured in each run, in whole seconds; by default 3
+	Time time.Duration // measured of each run, in whole seconds; by default 4
 	// Open adds a run with this many open dialogues, on 100,000 gsmSSFs.
 	Open int
 }
@@ -27,7 +29,11 @@ type Run struct {
 	Cores         float64 `json:"cores_used"`
 	AllocsPerCall float64 `json:"allocs_per_call"` // of the whole process, with its reports
 	Open          uint64  `json:"open"`
+	PeakOpen      uint64  `json:"peak_open"`
 	RSSBytes      uint64  `json:"max_rss_bytes,omitempty"`
+
+	// Against is the cost as a multiple of that of the Plain run beside it, if there was one.
+	Against float64 `json:"against_plain,omitempty"`
 
 	// Only for a run at a set rate.
 	SetCPS   float64 `json:"set_cps,omitempty"`
@@ -44,43 +50,109 @@ func (r *Run) setCost(elapsed, cpu time.Duration) {
 const (
 	BareSocket = "bare socket"
 	Saturated  = "saturated"
-	Watched    = "saturated, dashboard on"
 	Crowded    = "saturated, many open"
+
+	// These run at the same time, sharing one processor. Whatever disturbs it
+	// disturbs them alike, so their costs can be compared to within a percent.
+	Plain    = "side by side, plain"
+	Watched  = "side by side, dashboard"
+	Featured = "side by side, features"
 )
 
 // Engine runs the generator flat out on one core, beside a bare socket, and then
 // at set rates. It calls report with each result. See ServeIfChild.
 func Engine(ctx context.Context, o EngineOptions, report func(Run)) error {
-	s := scenario{Switches: 5000, WarmUp: time.Second, Measure: max(time.Second, o.Time.Round(time.Second)), OneCore: true, Bare: true}
-	if o.Time == 0 {
-		s.Measure = 3 * time.Second
-	}
-	var err error
-	try := func(name string, server, client role, s scenario) (r Run) {
-		if s.Name = name; err == nil {
-			if r, err = pair(ctx, server, client, s); err == nil {
-				report(r)
-			}
-		}
-		return r
-	}
-	try(BareSocket, bareServerRole, bareClientRole, s)
-	top := try(Saturated, scpRole, generatorRole, s).CallsPerS
-	watched := s
-	watched.Bare = false
-	try(Watched, scpRole, generatorRole, watched)
+	e := &engineBench{ctx: ctx, report: report, length: max(time.Second, cmp.Or(o.Time, 4*time.Second).Round(time.Second))}
+	top := e.saturate()
+	e.sideBySide()
 	if o.Open > 0 {
-		// Calls last just long enough to keep the table full at somewhat less than the top rate.
-		crowded := s
-		crowded.Open, crowded.Switches, crowded.Hold = o.Open, 100_000, time.Duration(float64(o.Open)/(0.6*max(top, 1))*float64(time.Second)).Round(time.Millisecond)
-		crowded.WarmUp = (3 * crowded.Hold).Round(time.Second) + time.Second
-		try(Crowded, scpRole, generatorRole, crowded)
+		e.crowd(o.Open, top)
 	}
-	s.OneCore, s.Bare, s.Hold = false, false, 100*time.Millisecond
-	for _, s.Rate = range []float64{0.5, 100, 10_000, 200_000, 500_000} {
-		if s.Rate < 0.7*top {
-			try(fmt.Sprintf("%s calls/s", human.Number(s.Rate)), scpRole, generatorRole, s)
+	for _, rate := range []float64{0.5, 100, 10_000, 200_000, 500_000} {
+		if rate < 0.7*top {
+			e.publish(e.run(scenario{Name: human.Number(rate) + " calls/s", Rate: rate, Switches: 5000, Hold: 100 * time.Millisecond, WarmUp: time.Second, Measure: e.length}))
 		}
 	}
-	return err
+	return e.err
+}
+
+// engineBench does nothing more after an error.
+type engineBench struct {
+	ctx    context.Context
+	report func(Run)
+	length time.Duration
+
+	mu  sync.Mutex
+	err error
+}
+
+func (e *engineBench) run(s scenario) (r Run) {
+	server, client := scpRole, generatorRole
+	if s.Name == BareSocket {
+		server, client = bareServerRole, bareClientRole
+	}
+	if e.note(nil) == nil {
+		var err error
+		r, err = pair(e.ctx, server, client, s)
+		_ = e.note(err)
+	}
+	return r
+}
+
+// note keeps the first error, and returns it.
+func (e *engineBench) note(err error) error {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.err = cmp.Or(e.err, err)
+	return e.err
+}
+
+func (e *engineBench) publish(runs ...Run) {
+	for _, r := range runs {
+		if e.err == nil {
+			e.report(r)
+		}
+	}
+}
+
+func flatOut(name string, length time.Duration) scenario {
+	return scenario{Name: name, Switches: 5000, WarmUp: time.Second, Measure: length, OneCore: true, Bare: true}
+}
+
+// saturate has the bare socket and the generator take turns, a second at a
+// time, and keeps the median of each. It returns the generator's rate.
+func (e *engineBench) saturate() float64 {
+	var bare, ours []Run
+	for range e.length / time.Second {
+		bare, ours = append(bare, e.run(flatOut(BareSocket, time.Second))), append(ours, e.run(flatOut(Saturated, time.Second)))
+	}
+	median := func(runs []Run) Run {
+		slices.SortFunc(runs, func(a, b Run) int { return cmp.Compare(a.NsPerCall, b.NsPerCall) })
+		return runs[(len(runs)-1)/2]
+	}
+	e.publish(median(bare), median(ours))
+	return median(ours).CallsPerS
+}
+
+// sideBySide compares in pairs, because each generator's share of the
+// processor makes its once-a-second work weigh that much more.
+func (e *engineBench) sideBySide() {
+	for _, name := range []string{Watched, Featured} {
+		plain, other := flatOut(Plain, e.length), flatOut(name, e.length)
+		plain.Pinned, other.Pinned, other.Bare, other.Featured = true, true, name != Watched, name == Featured
+		first := make(chan Run)
+		go func() { first <- e.run(plain) }()
+		second, base := e.run(other), <-first
+		second.Against = second.NsPerCall / max(1, base.NsPerCall)
+		e.publish(base, second)
+	}
+}
+
+// crowd has calls last so long that the wanted number are open at half the top
+// rate. The table has room for more, so that it is not what sets the pace.
+func (e *engineBench) crowd(open int, top float64) {
+	s := flatOut(Crowded, e.length)
+	s.Open, s.Switches, s.Hold = open*5/4, 100_000, time.Duration(float64(open)/(0.5*max(top, 1))*float64(time.Second)).Round(time.Millisecond)
+	s.WarmUp = (3 * s.Hold).Round(time.Second) + time.Second
+	e.publish(e.run(s))
 }

@@ -24,6 +24,8 @@ type scenario struct {
 	Hold            time.Duration // the mean
 	WarmUp, Measure time.Duration
 	OneCore         bool
+	Pinned          bool // the generator shares a processor with the others that are pinned
+	Featured        bool // with a mix, expectations, InitialDP overrides, Poisson arrivals and thresholds
 	Bare            bool // no dashboard, and no record of failed dialogues
 }
 
@@ -31,19 +33,32 @@ type scenario struct {
 // enough to keep both processes busy.
 const window = 512
 
+// featuredCalls adds what a profile can to the same five messages.
+const featuredCalls = `    expect: {routed: true, granted: 1s}
+    initial_dp: {callingPartysCategory: 11, locationNumber: omit}
+  - {<<: *call, name: other, called: ["0123456", "0123457"], hang_up: {caller: 1, called: 1}}
+thresholds: [initial_dp.p99<50ms, failed<1%]
+`
+
 func (s *scenario) profile(port int) string {
 	rate, length := s.Rate, s.WarmUp+s.Measure
 	if rate == 0 {
-		rate, length = 1e7, time.Hour
+		rate, length = 1e5, 1000*time.Hour // only a supply of calls: the window paces them
+	}
+	arrivals, features := "even", ""
+	if s.Featured {
+		arrivals, features = "poisson", featuredCalls
 	}
 	return fmt.Sprintf(`
-load: {cps: %f, duration: %v, warm_up: %v, drain: 0s, workers: 1, max_open: %d}
-calls:
-  - ring: %v
-    hold: uniform(%v, %v)
+load: {cps: %f, duration: %v, warm_up: %v, drain: 0s, workers: 1, max_open: %d, arrivals: %s}
 ssfs: %d
 network: {targets: "tcp://127.0.0.1:%d"}
-`, rate, length, s.WarmUp, max(s.Open, 1_000_000), s.Hold/10, s.Hold*4/10, s.Hold*14/10, s.Switches, port)
+calls:
+  - &call
+    name: prepaid
+    ring: %v
+    hold: uniform(%v, %v)
+%s`, rate, length, s.WarmUp, max(s.Open, 1_000_000), arrivals, s.Switches, port, s.Hold/10, s.Hold*4/10, s.Hold*14/10, features)
 }
 
 // probe notes the state of the process at each report.
@@ -119,6 +134,7 @@ func (s *scenario) generate(port int) (r Run, err error) {
 	summary := run.Run()
 	close(p.marks)
 	r = <-measured
+	r.PeakOpen = summary.Calls.PeakConcurrent
 	r.Failed, r.RSSBytes = summary.Calls.Failed+summary.Calls.Dropped, summary.Generator.MaxRSSBytes
 	if s.Rate > 0 {
 		r.SetCPS, r.CallsPerS, r.LagP50Ms, r.LagP99Ms = s.Rate, summary.Rate.AchievedCPS, summary.Generator.LagP50Ms, summary.Generator.LagP99Ms

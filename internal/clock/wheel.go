@@ -1,6 +1,7 @@
 package clock
 
 import (
+	"cmp"
 	"math/bits"
 
 	"github.com/capload/capload/internal/slab"
@@ -151,3 +152,19 @@ func (w *Wheel) Pop(now Time) (slot slab.Slot, due Time, ok bool) {
 		w.vacate(bucket)
 	}
 }
+
+// Upcoming returns the slots that the next two Pops are likely to, if they are
+// known, and starts to fetch the timer of the second.
+func (w *Wheel) Upcoming() (first, second slab.Slot, ok bool) {
+	head := w.heads[firing]
+	if head == 0 {
+		return 0, 0, false
+	}
+	first = slab.Slot(head - 1)
+	second = slab.Slot(cmp.Or(w.timers.At(first).next, head) - 1)
+	w.Expect(second)
+	return first, second, true
+}
+
+// Expect prepares for a change to a deadline that has been set before.
+func (w *Wheel) Expect(slot slab.Slot) { slab.Prefetch(w.timers.At(slot)) }

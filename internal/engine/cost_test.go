@@ -14,8 +14,8 @@ import (
 // steady runs a profile and the reference SCP in memory, at 10,000 calls/s of
 // short calls, until their tables have stopped growing. What it returns offers
 // the next 100 calls.
-func steady(t testing.TB, text string, overrides ...string) func() {
-	overrides = append(overrides, "load.cps=10000", "load.duration=forever", "load.warm_up=0s", "calls.*.ring=20ms", "calls.*.hold=100ms")
+func steady(t *testing.T, text string, overrides ...string) func() {
+	overrides = append(overrides, "load.cps=10000", "load.duration=forever", "load.warm_up=0s", "calls.*.ring=20ms", "calls.*.hold=100ms", "subscribers.count=50000")
 	s := engine.Simulate(sim.Check(t, sim.Read(t, text, overrides...), engine.Whole).Plan, engine.Options{})
 	s.Peer = scp.NewNode(scp.Defaults(), s.Deliver, s.Now)
 	s.Start(s.Now)
@@ -43,20 +43,5 @@ func TestACallAllocatesNothingInTheSteadyState(t *testing.T) {
 		"from a file": steady(t, "prepaid", "subscribers.file="+testkit.File(t, "s.csv", rows)),
 	} {
 		testkit.Equal(t, name, testing.AllocsPerRun(100, hundredCalls), 0)
-	}
-}
-
-// BenchmarkCall is both ends of a call with no socket between them, so that
-// profiles can be compared with little noise.
-func BenchmarkCall(b *testing.B) {
-	for _, c := range [][2]string{{"empty-profile", "version: 1"}, {"prepaid", "prepaid"}, {"featured", featured}} {
-		b.Run(c[0], func(b *testing.B) {
-			hundredCalls := steady(b, c[1])
-			b.ReportAllocs()
-			b.ResetTimer()
-			for range b.N/100 + 1 {
-				hundredCalls()
-			}
-		})
 	}
 }

@@ -18,6 +18,7 @@ import (
 const (
 	maxTapes     = 8192
 	maxTapeBytes = 4 << 10
+	usualTape    = 1 << 10
 	tapeEvery    = 200 * time.Microsecond // at most 5,000 new tapes a second
 	tapeBurst    = 100 * time.Millisecond
 	spareTapes   = 256 // for calls that fail unrecorded
@@ -54,6 +55,9 @@ func (t *tapes) attach(c *ssf.Call) bool {
 		return false
 	}
 	slot, record := t.pool.Take()
+	if record.data == nil {
+		record.data = make([]byte, 0, usualTape)
+	}
 	record.data, record.whole, c.Tape = record.data[:0], true, uint16(slot+1)
 	return true
 }

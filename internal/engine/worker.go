@@ -8,8 +8,10 @@ import (
 	"github.com/capload/capload/internal/measure"
 	"github.com/capload/capload/internal/network"
 	"github.com/capload/capload/internal/schedule"
+	"github.com/capload/capload/internal/slab"
 	"github.com/capload/capload/internal/ssf"
 	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/wire/tcap"
 )
 
 const (
@@ -69,7 +71,7 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	l, now := p.lane(i), e.now()
 	w := &worker{
 		plan: p, read: e.now, arrivals: newArrivals(p, l), wake: clock.NewSignal(), sheet: new(measure.Sheet),
-		switches: make([]measure.SwitchCounts, l.place(ssf.SwitchID(p.SSF.Switches.Len()))+1),
+		switches: slab.Make[measure.SwitchCounts](int(l.place(ssf.SwitchID(p.SSF.Switches.Len()))) + 1),
 		outbox:   outbox{ports: ports, framer: p.Framer, turn: i},
 	}
 	w.outbox.framer.Reference = l.first << 12
@@ -138,6 +140,9 @@ func (w *worker) receive() {
 	for _, w.letters = range w.batches {
 		w.sheet.Received += uint64(len(w.letters.list))
 		for i := range w.letters.list {
+			if i%lookAhead == 0 && w.machine.Crowded() {
+				w.expect(w.letters.list[i:min(i+lookAhead, len(w.letters.list))])
+			}
 			w.letter = &w.letters.list[i]
 			w.letters.open(w.letter, &w.in)
 			w.machine.Receive(w.letter.at, w.now, w.letter.link, &w.in)
@@ -145,6 +150,17 @@ func (w *worker) receive() {
 		}
 	}
 	w.letter = nil
+}
+
+// lookAhead is how many messages have their calls fetched from memory together.
+const lookAhead = 32
+
+func (w *worker) expect(next []letter) {
+	var ids [lookAhead]uint32
+	for i := range next {
+		ids[i] = tcap.Destination(w.letters.part(next[i].data)).Value
+	}
+	w.machine.Expect(ids[:len(next)], func(c *ssf.Call) { slab.Prefetch(w.switchCounts(c.Switch)) })
 }
 
 // offer starts the calls that are due, and returns when the next one is.

@@ -1,14 +1,26 @@
 // Package slab stores many small records without allocating for each.
 package slab
 
+import (
+	"slices"
+	"unsafe"
+)
+
 // Slot is a record's place.
 type Slot uint32
 
 const chunkLen = 1024
 
-// Array grows a chunk at a time, so records never move and growth never
+// Array grows by whole chunks, so records never move and growth never
 // copies. The zero value is empty.
-type Array[T any] struct{ chunks []*[chunkLen]T }
+type Array[T any] struct {
+	// Slices, because the nil check of a pointer to an array reads its first
+	// byte, and that is one more cache miss.
+	chunks [][]T
+}
+
+// maxBlock bounds the bytes of the chunks that are allocated together.
+const maxBlock = 16 << 20
 
 // At returns the record in a slot that has been reached before.
 func (a *Array[T]) At(s Slot) *T { return &a.chunks[s/chunkLen][s%chunkLen] }
@@ -16,9 +28,14 @@ func (a *Array[T]) At(s Slot) *T { return &a.chunks[s/chunkLen][s%chunkLen] }
 // Reach returns the record in a slot, growing the array if need be.
 func (a *Array[T]) Reach(s Slot) *T {
 	for int(s/chunkLen) >= len(a.chunks) {
-		a.chunks = append(a.chunks, new([chunkLen]T))
+		a.grow()
 	}
 	return a.At(s)
+}
+
+func (a *Array[T]) grow() {
+	n := max(1, min(len(a.chunks), maxBlock/chunkLen/int(unsafe.Sizeof(a.chunks[0][0]))))
+	a.chunks = slices.AppendSeq(a.chunks, slices.Chunk(Make[T](n*chunkLen), chunkLen))
 }
 
 // Pool hands out slots, the most recently freed first: its record is the most

@@ -50,7 +50,7 @@ type Table[T any] struct {
 func NewTable[T any](space IDSpace, first uint32, expected, limit int) *Table[T] {
 	limit = min(limit, 1<<(space.Bits-2))
 	size := 1 << bits.Len(uint(2*max(1, min(expected, limit))-1))
-	return &Table[T]{index: make([]entry, size), space: space, next: first, limit: limit}
+	return &Table[T]{index: Make[entry](size), space: space, next: first, limit: limit}
 }
 
 // Names is the number of ids in use.
@@ -99,13 +99,16 @@ func (t *Table[T]) entry(id uint32) *entry { return &t.index[id&uint32(len(t.ind
 
 func (t *Table[T]) grow() {
 	old := t.index
-	t.index = make([]entry, 2*len(old))
+	t.index = Make[entry](2 * len(old))
 	for _, e := range old {
 		if e.slot != 0 {
 			*t.entry(e.id) = e
 		}
 	}
 }
+
+// Expect prepares for a Find of id.
+func (t *Table[T]) Expect(id uint32) { Prefetch(t.entry(id)) }
 
 // Find returns the record with this id, or nil.
 func (t *Table[T]) Find(id uint32) (Slot, *T) {

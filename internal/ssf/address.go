@@ -4,6 +4,7 @@ import (
 	"bytes"
 
 	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/slab"
 	"github.com/capload/capload/internal/subscriber"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/number"
@@ -33,7 +34,7 @@ type switchRow struct {
 // Fill makes count switches. Each has the address of model with the next
 // global title, and the next MSC number.
 func (s *Switches) Fill(count int, model sccp.Address, titles, mscs subscriber.Range) {
-	s.rows = make([]switchRow, count)
+	s.rows = slab.Make[switchRow](count)
 	for i := range s.rows {
 		row := &s.rows[i]
 		model.GT.Digits, row.msc = titles.At(uint64(i)), mscs.At(uint64(i))

@@ -197,7 +197,9 @@ func (m *Machine) open(a *Arrival) *Call {
 func (m *Machine) Expire(now clock.Time) bool {
 	slot, due, ok := m.wheel.Pop(now + clock.Tick/2)
 	if ok {
-		m.now, m.actual = due, now
+		if m.now, m.actual = due, now; m.Crowded() {
+			m.lookAhead()
+		}
 		m.load(slot, m.calls.At(slot))
 		m.run()
 	}

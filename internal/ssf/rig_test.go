@@ -73,7 +73,9 @@ func (r *rig) Reply(_ ssf.Link, e *network.Envelope, message []byte) {
 func (r *rig) LinkLost(*ssf.Call) bool         { return false }
 func (r *rig) Engaged(i subscriber.Index) bool { return r.engaged[i] }
 func (r *rig) Heard(*ssf.Call)                 {}
-func (r *rig) Stray()                          {}
+func (r *rig) Expect(*ssf.Call)                {}
+
+func (r *rig) Stray() {}
 
 func (r *rig) Opened(c *ssf.Call) {
 	if r.opened++; !c.Unsolicited() {
