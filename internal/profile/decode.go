@@ -55,7 +55,7 @@ func Read(source string, r io.Reader) (*Document, error) {
 	}
 	var root *node
 	if err == nil {
-		root, err = parseYAML(source, strings.ToValidUTF8(string(text), "?"))
+		root, err = parseYAML(source, strings.ToValidUTF8(string(text), "\ufffd"))
 	}
 	if err == nil && root.kind != mapNode {
 		err = &placedError{root.at.Line, "a profile is a group of settings such as 'version: 1', but this is " + root.describe()}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -110,7 +111,7 @@ func (r *reader) read(file io.Reader) {
 
 func (r *reader) readRows(in *rowLimit) {
 	rows := csv.NewReader(in)
-	rows.Comma, rows.Comment, rows.FieldsPerRecord, rows.ReuseRecord = r.separator, '#', -1, true
+	rows.Comma, rows.FieldsPerRecord, rows.ReuseRecord = r.separator, -1, true
 	rows.LazyQuotes, rows.TrimLeadingSpace = true, r.separator != '\t'
 	for r.problems.Len() < giveUpAfter {
 		fields, err := rows.Read()
@@ -127,8 +128,24 @@ func (r *reader) readRows(in *rowLimit) {
 		}
 		line, _ := rows.FieldPos(0)
 		r.at.Line = r.skip + line
-		r.addRow(fields)
+		if !isComment(fields) {
+			r.addRow(fields)
+		}
 	}
+}
+
+// cellError is what a spreadsheet shows for a value that it lacks: #N/A, #REF! and so on.
+var cellError = regexp.MustCompile(`^#(N/?[AVD]|[\pL/0-9]+[!?])$`)
+
+// isComment is false for a row that only looks like one, or that has taken in
+// the rows below it, so that neither is lost without a word.
+func isComment(fields []string) bool {
+	first := fields[0]
+	if !strings.HasPrefix(first, "#") || slices.ContainsFunc(fields, func(text string) bool { return strings.Contains(text, "\n") }) {
+		return false
+	}
+	tooNarrow := len(fields) > 1 && len(first) > 2 && strings.Trim(first, "#") == "" && isNumber(fields[1])
+	return !tooNarrow && !cellError.MatchString(first)
 }
 
 func (r *reader) addRow(fields []string) {

@@ -46,6 +46,7 @@ func TestAFileGivesTheSameCallsHoweverItWasSaved(t *testing.T) {
 func TestMistakesAreNamedWithTheirLinesAndNeverGuessed(t *testing.T) {
 	testkit.Contains(t, load(t, "Title\nmsisdn,imsi\n1,1.01E+12\n\n2,1010000000002\n3x,001010000000003\n4,001010000000004,5\n"),
 		`people.csv:3: imsi: "1.01E+12" was rounded by a spreadsheet`, "people.csv:5: imsi:", "leading zeros", `people.csv:6: msisdn: "3x"`, "people.csv:7:", "beyond the header")
+	testkit.Contains(t, load(t, "msisdn,imsi\n# a note\n#N/A,001010000000001\n#####,001010000000002\n"), `people.csv:3: msisdn: "#N/A"`, `people.csv:4: msisdn: "#####"`)
 	for text, why := range map[string]string{"": "no subscribers", "msisdn\n": "no subscribers", "PK\x03\x04": "workbook", "4477001,4477002\n": "no header"} {
 		testkit.Contains(t, load(t, text), why)
 	}
