@@ -42,7 +42,7 @@ bench: build
 
 fuzz:
 	grep -rH --include '*_test.go' '^func Fuzz' . | sed -E 's,/[^/]*:func (Fuzz[A-Za-z]*).*, \1,' | \
-		while read -r dir name; do go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) "$$dir" || exit; done
+		while read -r dir name; do go test -run '^$$' -fuzz "^$$name$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 10x "$$dir" || exit; done
 
 # Twenty real minutes, with the SCP killed and restarted.
 soak:

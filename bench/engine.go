@@ -50,13 +50,14 @@ func (r *Run) setCost(elapsed, cpu time.Duration) {
 const (
 	BareSocket = "bare socket"
 	Saturated  = "saturated"
-	Crowded    = "saturated, many open"
 
-	// These run at the same time, sharing one processor. Whatever disturbs it
-	// disturbs them alike, so their costs can be compared to within a percent.
+	// Each of the others runs at the same time as a Plain one, sharing one
+	// processor. Whatever disturbs it disturbs both alike, so their costs can be
+	// compared to within a percent.
 	Plain    = "side by side, plain"
 	Watched  = "side by side, dashboard"
 	Featured = "side by side, features"
+	Crowded  = "side by side, many open"
 )
 
 // Engine runs the generator flat out on one core, beside a bare socket, and then
@@ -64,9 +65,11 @@ const (
 func Engine(ctx context.Context, o EngineOptions, report func(Run)) error {
 	e := &engineBench{ctx: ctx, report: report, length: max(time.Second, cmp.Or(o.Time, 4*time.Second).Round(time.Second))}
 	top := e.saturate()
-	e.sideBySide()
-	if o.Open > 0 {
-		e.crowd(o.Open, top)
+	watched, featured := flatOut(Watched, e.length), flatOut(Featured, e.length)
+	watched.Bare, featured.Featured = false, true
+	e.sideBySide(watched)
+	if shared := e.sideBySide(featured); o.Open > 0 {
+		e.sideBySide(crowd(o.Open, shared, e.length))
 	}
 	for _, rate := range []float64{0.5, 100, 10_000, 200_000, 500_000} {
 		if rate < 0.7*top {
@@ -134,25 +137,23 @@ func (e *engineBench) saturate() float64 {
 	return median(ours).CallsPerS
 }
 
-// sideBySide compares in pairs, because each generator's share of the
-// processor makes its once-a-second work weigh that much more.
-func (e *engineBench) sideBySide() {
-	for _, name := range []string{Watched, Featured} {
-		plain, other := flatOut(Plain, e.length), flatOut(name, e.length)
-		plain.Pinned, other.Pinned, other.Bare, other.Featured = true, true, name != Watched, name == Featured
-		first := make(chan Run)
-		go func() { first <- e.run(plain) }()
-		second, base := e.run(other), <-first
-		second.Against = second.NsPerCall / max(1, base.NsPerCall)
-		e.publish(base, second)
-	}
+// sideBySide runs s beside a plain run, and returns the rate of that one.
+func (e *engineBench) sideBySide(s scenario) float64 {
+	plain := flatOut(Plain, s.Measure)
+	plain.WarmUp, plain.Pinned, s.Pinned = s.WarmUp, true, true
+	plainRun := make(chan Run)
+	go func() { plainRun <- e.run(plain) }()
+	other, base := e.run(s), <-plainRun
+	other.Against = other.NsPerCall / max(1, base.NsPerCall)
+	e.publish(base, other)
+	return base.CallsPerS
 }
 
-// crowd has calls last so long that the wanted number are open at half the top
-// rate. The table has room for more, so that it is not what sets the pace.
-func (e *engineBench) crowd(open int, top float64) {
-	s := flatOut(Crowded, e.length)
-	s.Open, s.Switches, s.Hold = open*5/4, 100_000, time.Duration(float64(open)/(0.5*max(top, 1))*float64(time.Second)).Round(time.Millisecond)
+// crowd has calls last so long that the wanted number are open at a little over
+// half the plain rate. The table has room for more, so that it does not set the pace.
+func crowd(open int, plainRate float64, length time.Duration) scenario {
+	s := flatOut(Crowded, length)
+	s.Open, s.Switches, s.Hold = 2*open, 100_000, time.Duration(float64(open)/(0.55*max(plainRate, 1))*float64(time.Second)).Round(time.Millisecond)
 	s.WarmUp = (3 * s.Hold).Round(time.Second) + time.Second
-	e.publish(e.run(s))
+	return s
 }

@@ -127,7 +127,7 @@ func engineBenchCommand() *cobra.Command {
 	}
 	out.addFlags(cmd)
 	parsedVar(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "4s", "how long to measure each run")
-	cmd.Flags().IntVar(&options.Open, "open", 0, "also run with `N` open dialogues on 100,000 gsmSSFs; 2000000 needs about 1 GB")
+	cmd.Flags().IntVar(&options.Open, "open", 0, "also run with about `N` open dialogues on 100,000 gsmSSFs; 2000000 needs 1 GB and another minute")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		const columns = "%-24s %10s %9s %9s %6s %11s %10s %10s"
 		err := out.run(fmt.Sprintf(columns+"\n", "run", "calls/s", "ns/call", "SCP ns", "cores", "allocs/call", "lag p99", "memory"), func(r bench.Run) string {
@@ -170,7 +170,7 @@ func concludeEngine(runs []bench.Run) {
 	fmt.Printf("\nOne core generates %s calls/s, at %.1f times the CPU of a bare socket.\n", human.Number(top.CallsPerS), top.NsPerCall/byName[bench.BareSocket].NsPerCall)
 	fmt.Printf("The dashboard and failure capture change its cost by %+.1f%%, and a profile's features by %+.1f%%.\n", 100*(byName[bench.Watched].Against-1), 100*(byName[bench.Featured].Against-1))
 	if many, ok := byName[bench.Crowded]; ok {
-		fmt.Printf("With %s open, a call costs %.2f times as much, and a dialogue takes %d bytes.\n", human.Count(many.Open), many.NsPerCall/top.NsPerCall, many.RSSBytes/max(1, many.PeakOpen))
+		fmt.Printf("With %s open, a call costs %.2f times as much, and a dialogue takes %d bytes.\n", human.Count(many.Open), many.Against, many.RSSBytes/max(1, many.PeakOpen))
 	}
 	fmt.Printf("Set rates up to %s calls/s were met to within %.3f%%, with a send lag p99 of %s at the highest.\n", human.Number(steady.SetCPS), 100*worst, human.Ms(steady.LagP99Ms))
 }

@@ -42,8 +42,8 @@ type Estimate struct {
 
 // Memory, as measured by `capload bench engine`.
 const (
-	baseMemory        = 24 << 20
-	memoryPerDialogue = 270
+	baseMemory        = 44 << 20
+	memoryPerDialogue = 280
 	memoryPerSwitch   = 100
 	memoryPerType     = 4 << 20
 )
