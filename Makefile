@@ -17,8 +17,10 @@ build:
 install:
 	$(subst go build,go install,$(BUILD)) ./cmd/capload
 
+# The second line has the long simulations, which -short skips.
 test:
-	go test $(RACE) -timeout 30m ./...
+	go test $(RACE) -short -timeout 20m ./...
+	go test -timeout 20m ./internal/capacity ./internal/engine ./internal/session
 
 # Needs golangci-lint v2.
 lint:

@@ -2,7 +2,6 @@ package capacity_test
 
 import (
 	"fmt"
-	"os"
 	"testing"
 	"time"
 
@@ -39,11 +38,8 @@ func limited(cps float64, overload scp.Overload) scp.Config {
 }
 
 func TestTheSearchLandsWithinThreePercent(t *testing.T) {
-	capacities := []float64{500, 5000}
-	if os.Getenv("CAPLOAD_LONG") != "" { // it takes minutes
-		capacities = append(capacities, 50_000)
-	}
-	for _, cps := range capacities {
+	sim.Long(t)
+	for _, cps := range []float64{500, 5000, 50_000} {
 		for _, overload := range []scp.Overload{scp.Queue, scp.Drop, scp.Gap} {
 			t.Run(fmt.Sprint(cps, "-", scp.OverloadNames[overload]), func(t *testing.T) {
 				t.Parallel()
@@ -70,6 +66,7 @@ func TestItSaysWhenTheLimitWasNotTheSCPsCapacity(t *testing.T) {
 }
 
 func TestTheStepFollowsFromTheHoldTimeAndAHopelessOneIsLeftEarly(t *testing.T) {
+	sim.Long(t)
 	s := search(t, capacity.Settings{From: 10, To: 20, Precision: 0.6}, limited(12, scp.Queue), "calls.*.hold=90s")
 	testkit.Equal(t, "the first step", s.Capacity.Steps[0].DurationSeconds, 270)
 	testkit.Between(t, "the second", s.Capacity.Steps[1].DurationSeconds, 1, 20)

@@ -70,6 +70,7 @@ thresholds: [initial_dp.p99<50ms]
 `
 
 func TestACallAllocatesNothingInTheSteadyState(t *testing.T) {
+	sim.Long(t)
 	var rows strings.Builder
 	for i := range 20_000 {
 		fmt.Fprintf(&rows, "9997%06d,0123,100\n", i)

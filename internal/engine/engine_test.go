@@ -88,6 +88,7 @@ func TestCallsLeftAtTheEndAreHungUpAtABoundedRate(t *testing.T) {
 
 // Messages cross when the SCP is slow, and when calls are hung up at any point.
 func TestEveryServiceRunsCleanInEveryVersion(t *testing.T) {
+	sim.Long(t)
 	kinds := map[camel.Op][]string{
 		camel.InitialDP: {"originating", "terminating", "forwarded"}, camel.InitialDPSMS: {"sms", "sms-terminating"},
 		camel.InitialDPGPRS: {"gprs", "gprs-attach"}, camel.ProcessUSSDRequest: {"ussd"},
@@ -119,6 +120,7 @@ func TestEveryServiceRunsCleanInEveryVersion(t *testing.T) {
 }
 
 func TestEveryBuiltInPasses(t *testing.T) {
+	sim.Long(t)
 	for _, name := range profile.BuiltIns() {
 		t.Run(name, func(t *testing.T) {
 			d := sim.Read(t, name)

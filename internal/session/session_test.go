@@ -93,6 +93,7 @@ func TestABrokenThresholdCanStopTheRun(t *testing.T) {
 }
 
 func TestFindingsGiveTheTimesOfDriftAndBursts(t *testing.T) {
+	sim.Long(t)
 	r := sim.New(t, "prepaid", "load.cps=20", "load.duration=10m")
 	r.Each = func(elapsed time.Duration) {
 		r.Node.Delay, r.Node.Faults[scp.AbortFault] = chance.Fixed(10*time.Millisecond+max(0, elapsed-5*time.Minute)/10_000), 0
@@ -116,6 +117,7 @@ type hasty struct{ *sim.Run }
 func (h hasty) After(time.Duration) <-chan time.Time { return h.Run.After(5 * time.Minute) }
 
 func TestThreeDaysLeaveMemoryFlatAndTheReportSmall(t *testing.T) {
+	sim.Long(t)
 	r := sim.New(t, "soak", "load.stages.0.daily.peak=1", "ssfs.count=10")
 	r.Config.Clock = hasty{r}
 	r.SCP.Delay, r.SCP.Faults[scp.AbortFault], r.SCP.Grant = testkit.Must(chance.Parse("lognormal(20ms, 10ms)")), 0.001, 30*time.Second

@@ -140,3 +140,13 @@ func Failed(s *stats.Summary, cause string) (n uint64) {
 	}
 	return n
 }
+
+// Long marks a simulation that -short skips. It has one goroutine, so the race
+// detector would only make it twenty times slower. The Makefile lists the
+// packages that have such tests.
+func Long(t *testing.T) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("a long simulation")
+	}
+}
