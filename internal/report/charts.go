@@ -209,7 +209,7 @@ func percentileChart(measured *measure.Tally) *chart {
 }
 
 func capacityChart(capacity *stats.Capacity) *chart {
-	c := newChart("Latency against rate; crosses failed", "calls/s", "ms")
+	c := newChart("Latency by rate (× failed)", "calls/s", "ms")
 	var p50, p99, passed, failed plotter.XYs
 	for _, step := range slices.SortedStableFunc(slices.Values(capacity.Steps), func(a, b stats.Step) int { return cmp.Compare(a.CPS, b.CPS) }) {
 		if l := Opening(step.Latency); l.Count > 0 {

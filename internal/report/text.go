@@ -87,7 +87,11 @@ func Facts(s *stats.Summary) []Fact {
 		}
 	}
 	if s.WarmUp != nil {
-		books += fmt.Sprintf(" (%s in the warm-up)", human.Count(s.WarmUp.Offered))
+		unjudged := "in the warm-up"
+		if s.Capacity != nil {
+			unjudged = "were probes between steps"
+		}
+		books += fmt.Sprintf(" (%s %s)", human.Count(s.WarmUp.Offered), unjudged)
 	}
 	facts := []Fact{
 		{"run", fmt.Sprintf("%s, %s, %s, against %s", run.Profile, human.Plural(run.SSFs, "gsmSSF"), human.Clock(human.Seconds(run.DurationSeconds)), strings.Join(run.Targets, " "))},

@@ -23,7 +23,7 @@ func (overviewPage) draw(a area, s *session.Snapshot) {
 	roomy := a.w >= roomyWidth && a.h >= roomyHeight
 	tiles, a := a.top(2)
 	drawTiles(tiles, s)
-	table := percentileTable(s, a.w >= 120)
+	table := fittingPercentiles(s, a.w)
 	if a.h > 20 {
 		_, a = a.top(1)
 	}
@@ -111,6 +111,22 @@ func drawTiles(a area, s *session.Snapshot) {
 		a.text(x, 1, t.style, t.value)
 		x += max(len(t.label), len(t.value)) + max(1, spare/len(tiles))
 	}
+}
+
+// fittingPercentiles has as many columns as there is room for.
+func fittingPercentiles(s *session.Snapshot, width int) *report.Table {
+	const counts = 2 // the last columns, which go first
+	t := percentileTable(s, true)
+	for range counts + 1 {
+		if human.Width(t.Lines()[0]) <= width {
+			return t
+		}
+		t.Head = t.Head[:len(t.Head)-1]
+		for i := range t.Rows {
+			t.Rows[i] = t.Rows[i][:len(t.Head)]
+		}
+	}
+	return percentileTable(s, false)
 }
 
 // percentileTable sets the last seconds beside the whole run.
