@@ -137,11 +137,7 @@ func TestTsharkReadsEveryErrorRejectAndAbort(t *testing.T) {
 		m.Type, m.DTID = tcap.Abort, tcap.FullTID(uint32(len(r.ours)))
 		r.frame(camel.SSN, m)
 	}
-	var lines strings.Builder
-	for _, f := range (field{Fields: r.check(t)}).flat() {
-		lines.WriteString(f.Line + "\n")
-	}
-	testkit.Contains(t, lines.String(), "unrecognizedTransactionID", "application-timer-expired", "reject-permanent", "application-context-name-not-supported")
+	testkit.Contains(t, (field{Fields: r.check(t)}).text(), "unrecognizedTransactionID", "application-timer-expired", "reject-permanent", "application-context-name-not-supported")
 }
 
 // record runs a profile against the reference SCP.

@@ -19,6 +19,7 @@ import (
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/tcap"
 )
 
 // field is a line of tshark's tree.
@@ -49,6 +50,15 @@ func (f field) outline(indent string) string {
 	return text
 }
 
+// text is every line under f.
+func (f field) text() string {
+	var lines strings.Builder
+	for _, x := range f.flat() {
+		lines.WriteString(x.Line + "\n")
+	}
+	return lines.String()
+}
+
 // all gives the values of the fields with a name.
 func (f field) all(name string) (values []string) {
 	for _, x := range f.flat() {
@@ -74,7 +84,7 @@ type recording struct {
 	file    bytes.Buffer
 	writer  *capture.Writer
 	decoder trace.Decoder
-	ours    []*trace.Message // nil for a segment that completes nothing
+	ours    []*trace.Message // nil for M3UA management, and for a segment that completes nothing
 }
 
 func (r *recording) add(received bool, m m3ua.Message) {
@@ -84,7 +94,11 @@ func (r *recording) add(received bool, m m3ua.Message) {
 	if err := r.writer.Write(time.Unix(1e9, int64(len(r.ours))*1000), 0, received, m); err != nil {
 		panic(err)
 	}
-	r.ours = append(r.ours, r.decoder.M3UA(bytes.Clone(m)))
+	var ours *trace.Message
+	if m.Kind() == m3ua.DATA {
+		ours = r.decoder.M3UA(bytes.Clone(m))
+	}
+	r.ours = append(r.ours, ours)
 }
 
 func (r *recording) tap(_ int, d link.Direction, _ clock.Time, m m3ua.Message) {
@@ -117,7 +131,11 @@ func (r *recording) check(t *testing.T) []field {
 		if m != nil && slices.ContainsFunc(m.Components, misread) {
 			continue
 		}
-		if problems := slices.Concat(packet.complaints(), disagreements(m, packet)); len(problems) > 0 {
+		problems := disagreements(m, packet)
+		if m == nil || !slices.ContainsFunc(m.Components, overrun) {
+			problems = append(packet.complaints(), problems...)
+		}
+		if len(problems) > 0 {
 			problem := problems[0]
 			if key := regexp.MustCompile(`\d+`).ReplaceAllString(problem, ""); !said[key] {
 				said[key] = true
@@ -127,6 +145,10 @@ func (r *recording) check(t *testing.T) []field {
 	}
 	return packets
 }
+
+// overrun is true of a CAP error with a parameter. tshark 4.0 shows its value,
+// and then complains of the same octets as being left over.
+func overrun(c trace.Component) bool { return c.Kind == tcap.ReturnError && c.Value != nil }
 
 // misread is true of the two arguments that tshark 4.0 reads without the
 // SEQUENCE that TS 29.078 has in their strings. The camel package tests them.

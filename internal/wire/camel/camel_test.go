@@ -86,6 +86,11 @@ func TestTheGPRSChargingStringsHoldAWholeSequence(t *testing.T) {
 	testkit.Equal(t, "advice", hex.EncodeToString(advice.Append(nil, camel.V3)), "300b80093007a005a003800101")
 }
 
+func TestErrorParametersFollowTheirASN1(t *testing.T) {
+	testkit.Equal(t, "cancelFailed", hex.EncodeToString((&camel.CancelFailedParameter{Problem: camel.TooLate, Operation: 5}).Append(nil, camel.V2)), "3006800101810105")
+	testkit.Equal(t, "taskRefused", hex.EncodeToString((&camel.ErrorReason{Reason: ber.Some[camel.Enum](2)}).Append(nil, camel.V2)), "0a0102")
+}
+
 func TestUnknownElementsAreSkippedAndMissingOnesNamed(t *testing.T) {
 	var arg camel.ResetTimerArg
 	err := arg.Parse(testkit.Hex("30 80 9f7001ff 810105 bf7180 0500 0000 0000"), camel.V2)
