@@ -165,25 +165,25 @@ func (g *Group) SystemCalls() (reads, writes uint64) {
 // others. If ctx ends with none, the error says what stopped each.
 func (g *Group) WaitActive(ctx context.Context) error {
 	var grace <-chan time.Time
-	for {
+	for timeUp := false; ; {
 		active := 0
 		for _, a := range g.Associations() {
 			if a.State() == Active {
 				active++
 			}
 		}
-		if timeUp := ctx.Err() != nil; active > 0 && (active == len(g.Associations()) || timeUp) {
-			return nil
-		}
-		if ctx.Err() != nil {
+		switch {
+		case active == 0 && timeUp:
 			return g.diagnosis()
-		}
-		if active > 0 && grace == nil {
+		case active > 0 && (timeUp || active == len(g.Associations())):
+			return nil
+		case active > 0 && grace == nil:
 			grace = time.After(latecomers)
 		}
 		select {
 		case <-g.changed:
 		case <-ctx.Done():
+			timeUp = true
 		case <-grace:
 			return nil
 		}
