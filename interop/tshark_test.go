@@ -6,8 +6,8 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/xml"
+	"fmt"
 	"os/exec"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -137,7 +137,7 @@ func (r *recording) check(t *testing.T) []field {
 		}
 		if len(problems) > 0 {
 			problem := problems[0]
-			if key := regexp.MustCompile(`\d+`).ReplaceAllString(problem, ""); !said[key] {
+			if key := fmt.Sprint(packet.all("camel.local"), packet.all("gsm_old.localValue")); !said[key] { // one report for each operation
 				said[key] = true
 				t.Errorf("%s, in\n%s\nwhich tshark reads as\n%s", problem, m.Text(200), packet.Protos[len(packet.Protos)-1].outline(""))
 			}

@@ -179,7 +179,9 @@ func (g *gsmSSF) moreDialled(caller *leg) {
 	g.needExtra().destinations[g.indexOf(called)] = digits
 	if (caller.request | caller.notify).has(dpDialled) {
 		party := number.AppendParty(g.scratch[0][:0], digits, number.InternationalE164, 0)
-		g.newReport().Info.Put().Alt.Put().CollectedInfo.Put().CalledPartyNumber = party
+		alt := g.newReport().Info.Put().Alt.Put()
+		alt.CollectedInfo.Put().CalledPartyNumber = party
+		alt.Complete()
 		if g.report(caller, dpDialled) {
 			g.suspend(called, dpDialled)
 			return

@@ -110,6 +110,7 @@ func (g *gsmSSF) describeMidCall(mc *midCall, l *leg, d dp, count uint32) bool {
 	const telephony, multimedia = 0x11, 0x1f // the call alternates between them
 	alt := info.Alt.Put()
 	change := either(terminating, &alt.TServiceChange, &alt.OServiceChange)
+	alt.Complete()
 	if service := change.ExtBasicServiceCode.Put(); count%2 == 1 {
 		service.BearerService = append(g.scratch[0][:0], multimedia)
 	} else {

@@ -279,6 +279,13 @@ type DPSpecificInfoAlt struct {
 	CollectedInfo  ber.Opt[DialledInfo]       `ber:"collectedInfoSpecificInfo,2"`
 }
 
+// Complete adds, empty, the members before the last that is present. None is
+// OPTIONAL: they are extension additions, which can only be left off the end.
+func (x *DPSpecificInfoAlt) Complete() {
+	x.TServiceChange.Set = x.TServiceChange.Set || x.CollectedInfo.Set
+	x.OServiceChange.Set = x.OServiceChange.Set || x.TServiceChange.Set
+}
+
 // ServiceChangeInfo goes with service change.
 //
 //ber:sequence
