@@ -133,8 +133,9 @@ func (e *engineBench) saturate() float64 {
 		slices.SortFunc(runs, func(a, b Run) int { return cmp.Compare(a.NsPerCall, b.NsPerCall) })
 		return runs[(len(runs)-1)/2]
 	}
-	e.publish(median(bare), median(ours))
-	return median(ours).CallsPerS
+	top := median(ours)
+	e.publish(median(bare), top)
+	return top.CallsPerS
 }
 
 // sideBySide runs s beside a plain run, and returns the rate of that one.

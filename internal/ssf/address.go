@@ -14,9 +14,6 @@ import (
 // SwitchID is an index into the emulated switches.
 type SwitchID uint32
 
-// MaxSwitches bounds the emulated switches.
-const MaxSwitches = 1_000_000
-
 // Switches is the emulated switches: each is only a row of data.
 type Switches struct {
 	Label m3ua.Label // our point code and network indicator

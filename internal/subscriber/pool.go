@@ -3,8 +3,6 @@
 package subscriber
 
 import (
-	"math"
-
 	"github.com/capload/capload/internal/chance"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
@@ -13,9 +11,6 @@ import (
 
 // Index is a subscriber's place in the pool.
 type Index uint32
-
-// MaxSize bounds a pool.
-const MaxSize = math.MaxUint32
 
 // Subscriber is one person. Called, Calling and ServiceKey are set only where a
 // file gives them.
