@@ -107,6 +107,7 @@ func TestFindingsGiveTheTimesOfDriftAndBursts(t *testing.T) {
 func liveHeap() uint64 {
 	var m runtime.MemStats
 	runtime.GC()
+	runtime.GC() // what a sync.Pool holds outlives one collection
 	runtime.ReadMemStats(&m)
 	return m.HeapAlloc
 }
@@ -123,7 +124,7 @@ func TestThreeDaysLeaveMemoryFlatAndTheReportSmall(t *testing.T) {
 	r.SCP.Delay, r.SCP.Faults[scp.AbortFault], r.SCP.Grant = testkit.Must(chance.Parse("lognormal(20ms, 10ms)")), 0.001, 30*time.Second
 	dir, heap := r.Save(t), map[time.Duration]uint64{}
 	r.Each = func(elapsed time.Duration) {
-		if elapsed%(24*time.Hour) == 0 {
+		if elapsed%(36*time.Hour) == 0 {
 			heap[elapsed] = liveHeap()
 		}
 	}
@@ -131,7 +132,8 @@ func TestThreeDaysLeaveMemoryFlatAndTheReportSmall(t *testing.T) {
 	sim.Balanced(t, s)
 	t.Logf("%d calls; live heap by time: %v", s.Calls.Offered, heap)
 	testkit.Equal(t, "failed", s.Calls.Failed, r.Node.Counts().Aborted)
-	testkit.Between(t, "heap after three days", heap[72*time.Hour], 1, heap[24*time.Hour]*11/10)
+	// History fills and is halved each time the run doubles in length, so it is equally full at these two times.
+	testkit.Between(t, "heap after three days", heap[72*time.Hour], 1, heap[36*time.Hour]*11/10)
 	testkit.Between(t, "points of history", len(r.Session.Snapshot().History.Points), 200, measure.MaxPoints)
 	var page bytes.Buffer
 	testkit.Equal(t, "report", report.HTML(&page, testkit.Must(runfolder.Read(dir))), nil)
