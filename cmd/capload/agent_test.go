@@ -1,14 +1,20 @@
 package main
 
 import (
+	"bytes"
+	"compress/gzip"
+	"encoding/json"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nats.go"
 
+	"github.com/capload/capload/internal/measure"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/proc"
 	"github.com/capload/capload/stats"
@@ -30,9 +36,13 @@ type site struct {
 	nats   string // the flag
 }
 
+// startNATS returns the server's URL.
+func startNATS(t *testing.T) string {
+	return "nats://secret@" + proc.Start(t, []string{asNATS + "=secret"}, testkit.Must(os.Executable())).Await(`(\S+)\n`)
+}
+
 func newSite(t *testing.T, scpFlags string) *site {
-	nats := proc.Start(t, []string{asNATS + "=secret"}, testkit.Must(os.Executable()))
-	s := &site{nats: " --nats nats://secret@" + nats.Await(`(\S+)\n`) + " "}
+	s := &site{nats: " --nats " + startNATS(t) + " "}
 	var target string
 	s.scp, target = startSCP(t, scpFlags)
 	for i := range 3 {
@@ -58,6 +68,49 @@ func TestAgentsTogetherCountWhatTheSCPCounted(t *testing.T) {
 	testkit.Equal(t, "dialogues", c.Dialogues, 600+search.Calls.Started)
 	testkit.Equal(t, "aborted", c.Aborted, summary.Calls.Failed+search.Calls.Failed)
 	testkit.Equal(t, "calls where the controller aimed", elsewhere.Counts().Dialogues, 0)
+}
+
+// overheard returns, in order, the InitialDP latencies in the agents' reports.
+func overheard(t *testing.T, replies *nats.Subscription) (pooled []time.Duration) {
+	seen := map[string]bool{} // a report that is asked for again comes again
+	for waiting, _, _ := replies.Pending(); waiting > 0; waiting-- {
+		data := testkit.Must(replies.NextMsg(time.Minute)).Data
+		if len(data) == 0 || seen[string(data)] {
+			continue
+		}
+		seen[string(data)] = true
+		var reply struct{ Interval measure.Interval }
+		testkit.Equal(t, "reply", json.NewDecoder(testkit.Must(gzip.NewReader(bytes.NewReader(data)))).Decode(&reply), nil)
+		for _, g := range reply.Interval.Groups {
+			for _, bar := range g.Latency[measure.InitialDP].Times.HDR().Distribution() {
+				pooled = append(pooled, slices.Repeat([]time.Duration{time.Duration(bar.To)}, int(bar.Count))...)
+			}
+		}
+	}
+	slices.Sort(pooled)
+	return pooled
+}
+
+func TestMergedPercentilesAreThoseOfTheAgentsPooledSamples(t *testing.T) {
+	const calls = 1000
+	url := startNATS(t)
+	for _, delay := range []string{"uniform(1ms,10ms)", "uniform(20ms,60ms)", "uniform(300ms,900ms)"} { // so that an average would be far out
+		_, target := startSCP(t, "--delay "+delay)
+		capload(t, "agent --workers 1 --nats "+url+target).Await("waiting for work")
+	}
+	listener := testkit.Must(nats.Connect(url, nats.Timeout(time.Minute)))
+	defer listener.Close()
+	replies := testkit.Must(listener.SubscribeSync(nats.InboxPrefix + ">"))
+	testkit.Equal(t, "subscribing", listener.Flush(), nil)
+	merged := judged(t, capload(t, fmt.Sprint("run --agents 3 --cps 300 --out run --calls ", calls, " --nats ", url, short)), stats.Pass).Latency["initial_dp"]
+	testkit.Equal(t, "catching up", listener.Flush(), nil)
+
+	pooled := overheard(t, replies)
+	if len(pooled) != calls {
+		t.Fatalf("overheard %d latencies, want %d", len(pooled), calls)
+	}
+	ms := func(rank int) float64 { return float64(pooled[rank-1].Microseconds()) / 1000 }
+	testkit.Equal(t, "percentiles", merged, stats.Latency{Count: calls, P50Ms: ms(500), P90Ms: ms(900), P99Ms: ms(990), P999Ms: ms(999), MaxMs: ms(1000)})
 }
 
 const longCalls = " --cps 60 --duration 4m --ring 10ms --hold 10m --drain 100ms --out run "
