@@ -8,6 +8,8 @@ BUILD    := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/caplo
 RACE     := $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 
 export CAPLOAD := $(CURDIR)/bin/capload
+# The seed of the property tests. 0 takes a new one each time, and RAPID_CHECKS sets the number of cases.
+export RAPID_SEED ?= 1
 
 .PHONY: build install test lint interop bench fuzz soak dist clean
 
