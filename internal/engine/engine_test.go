@@ -163,6 +163,23 @@ func TestCallsFailAsLinkDownWhileTheLinkIsOutOrNotRead(t *testing.T) {
 	testkit.Equal(t, "verdict", s.Verdict, stats.Fail)
 }
 
+func TestAClosedLoopWaitsForAFullSendQueueAndGoesOn(t *testing.T) {
+	r := sim.New(t, "prepaid", "load.duration=1000h", "load.workers=1", "calls.*.hold=100ms", "calls.*.ring=0s")
+	r.Config.Profile.Plan.Window, r.SCP.Delay = 10, chance.Fixed(100*time.Millisecond) // 100 calls/s
+	r.Each = func(elapsed time.Duration) {
+		switch elapsed {
+		case 2 * time.Second:
+			r.Simulation.Link.Queued = link.MaxBacklog / 2
+		case 4 * time.Second:
+			r.Simulation.Link.Queued = 0
+		case 10 * time.Second:
+			r.Simulation.Quit()
+		}
+	}
+	testkit.Equal(t, "failed", r.Go().Calls.Failed, 0)
+	testkit.Between(t, "calls in the other eight seconds", r.Node.Counts().Dialogues, 780, 820)
+}
+
 func TestCallsThatCannotBeStartedMakeTheRunInvalid(t *testing.T) {
 	for why, r := range map[string]*sim.Run{
 		"raise --max-open":  sim.New(t, "prepaid", "load.duration=10s", "load.max_open=100"),

@@ -61,6 +61,16 @@ func (o *outbox) refresh() {
 
 func (out *outlet) takes(backlog int) bool { return out.state == link.Active && out.backlog < backlog }
 
+// hasRoom reports whether assign would succeed.
+func (o *outbox) hasRoom() bool {
+	for i := range o.outlets {
+		if o.outlets[i].takes(backlogForNewCalls) {
+			return true
+		}
+	}
+	return false
+}
+
 // assign gives a new call the next association in turn that has room.
 func (o *outbox) assign(c *ssf.Call) (refusal string) {
 	for range o.outlets {

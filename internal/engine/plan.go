@@ -43,7 +43,7 @@ type Plan struct {
 
 	// Window, for benchmarks only, closes the loop: whatever the schedule's
 	// rate, a call starts when fewer than this many await their first
-	// instruction, and fewer than MaxOpen are open.
+	// instruction, fewer than MaxOpen are open, and a send queue has room.
 	Window int
 }
 

@@ -172,6 +172,9 @@ func (w *worker) offer() clock.Time {
 			if due = w.now; w.awaiting >= w.plan.Window || w.open >= w.plan.MaxOpen {
 				break
 			}
+			if !w.outbox.hasRoom() { // a refused call gets no answer, so it would hold its place in the window for good
+				return w.now.Add(time.Millisecond)
+			}
 		}
 		if due > w.now || started >= maxBatch*dropsPerStart {
 			return due
