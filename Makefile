@@ -22,7 +22,7 @@ install:
 # The second line has the long simulations, which -short skips.
 test:
 	go test $(RACE) -short -timeout 20m ./...
-	go test -timeout 20m ./internal/capacity ./internal/engine ./internal/session
+	go test -timeout 20m ./internal/run/capacity ./internal/engine ./internal/run/session
 
 # Needs golangci-lint v2.
 lint:
@@ -34,7 +34,7 @@ lint:
 # Needs tshark, osmo-stp, and either SCTP or user-mode-linux, kmod and iproute2.
 interop: export CAPLOAD_NEED_TOOLS := 1
 interop: build
-	CGO_ENABLED=0 go test -c -o bin/link.test ./internal/link
+	CGO_ENABLED=0 go test -c -o bin/link.test ./internal/stack/link
 	CGO_ENABLED=0 go test -c -o bin/interop.test -tags interop ./interop
 	go test -count 1 -timeout 20m -tags interop -skip '^TestSCTP' ./interop
 	interop/with-sctp bin/link.test -test.v -test.timeout 10m

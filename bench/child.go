@@ -10,8 +10,8 @@ import (
 	"os/exec"
 
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/link"
 	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/stack/link"
 )
 
 // Each side of an engine benchmark is a process of its own, so that its CPU

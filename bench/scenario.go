@@ -9,9 +9,9 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/heap"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/engine/heap"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/run/session"
 	"github.com/capload/capload/internal/tui"
 )
 

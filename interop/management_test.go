@@ -5,7 +5,7 @@ package interop_test
 import (
 	"testing"
 
-	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"

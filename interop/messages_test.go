@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/capload/capload/internal/network"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/sim"
 	"github.com/capload/capload/internal/wire/ber"

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/proc"
 	"github.com/capload/capload/internal/testkit/sim"

@@ -13,11 +13,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/capload/capload/internal/capture"
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/link"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/trace"
+	"github.com/capload/capload/internal/trace/capture"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/tcap"
 )

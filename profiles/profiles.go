@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/input/profile"
 )
 
 // Profile describes a network, its people and a load. Get one from Load or Read.

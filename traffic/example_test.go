@@ -6,8 +6,8 @@ import (
 	"log"
 	"testing"
 
-	"github.com/capload/capload/internal/link"
 	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/profiles"
 	"github.com/capload/capload/traffic"

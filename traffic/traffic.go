@@ -7,9 +7,9 @@ import (
 	"fmt"
 
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/profile"
-	"github.com/capload/capload/internal/runfolder"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/output/runfolder"
+	"github.com/capload/capload/internal/run/session"
 	"github.com/capload/capload/profiles"
 	"github.com/capload/capload/stats"
 )

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/capload/capload/internal/runfolder"
+	"github.com/capload/capload/internal/output/runfolder"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/profiles"
 	"github.com/capload/capload/stats"

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/capload/capload/internal/chance"
-	"github.com/capload/capload/internal/cluster"
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/heap"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/engine/heap"
+	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/run/cluster"
 )
 
 // clusterFlags is how to reach NATS and, for a controller, whom to wait for.

@@ -14,7 +14,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go"
 
-	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/proc"
 	"github.com/capload/capload/stats"

@@ -12,9 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/bench"
-	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/runfolder"
+	"github.com/capload/capload/internal/output/runfolder"
 )
 
 type benchFormat int

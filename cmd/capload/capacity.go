@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/capload/capload/internal/capacity"
-	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/run/capacity"
 )
 
 func capacityCommand() *cobra.Command {

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/report"
-	"github.com/capload/capload/internal/runfolder"
+	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/output/runfolder"
 )
 
 func compareCommand() *cobra.Command {

@@ -13,15 +13,15 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/capload/capload/internal/capture"
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/heap"
+	"github.com/capload/capload/internal/engine/heap"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/metrics"
-	"github.com/capload/capload/internal/profile"
-	"github.com/capload/capload/internal/report"
-	"github.com/capload/capload/internal/runfolder"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/output/metrics"
+	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/output/runfolder"
+	"github.com/capload/capload/internal/run/session"
+	"github.com/capload/capload/internal/trace/capture"
 	"github.com/capload/capload/stats"
 )
 

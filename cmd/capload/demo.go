@@ -6,11 +6,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/capload/capload/internal/chance"
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/stack/link"
 )
 
 // A demo of a built-in offers calls for this long, and they take some seconds more to end.

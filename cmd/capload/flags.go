@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/input/profile"
 )
 
 // setting is a flag that overrides a path in the profile.

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/proc"
 	"github.com/capload/capload/internal/testkit/sim"

@@ -10,11 +10,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/capload/capload/internal/chance"
 	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/infer"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/input/infer"
+	"github.com/capload/capload/internal/input/profile"
 )
 
 func completeProfile(*cobra.Command, []string, string) ([]string, cobra.ShellCompDirective) {

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/report"
-	"github.com/capload/capload/internal/runfolder"
+	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/output/runfolder"
 )
 
 func reportCommand() *cobra.Command {

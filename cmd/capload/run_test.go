@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/capload/capload/internal/runfolder"
+	"github.com/capload/capload/internal/output/runfolder"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/proc"
 	"github.com/capload/capload/internal/testkit/sim"

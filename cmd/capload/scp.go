@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/stack/link"
 )
 
 func scpCommand() *cobra.Command {

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/capload/capload/internal/report"
+	"github.com/capload/capload/internal/output/report"
 )
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(int(f.Fd())) && os.Getenv("TERM") != "dumb" }

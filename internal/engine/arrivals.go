@@ -4,9 +4,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/capload/capload/internal/schedule"
-	"github.com/capload/capload/internal/ssf"
-	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/engine/schedule"
+	"github.com/capload/capload/internal/input/subscriber"
+	"github.com/capload/capload/internal/node"
 )
 
 // arrivals is one worker's next call.
@@ -21,10 +21,10 @@ type arrivals struct {
 	cursor   schedule.Cursor
 	position float64
 
-	next ssf.Arrival   // without its time
+	next node.Arrival  // without its time
 	due  time.Duration // schedule.Forever while there is none
 	own  bool
-	call ssf.Arrival // the one being started
+	call node.Arrival // the one being started
 }
 
 // maxPassed bounds the calls passed over at a time, for a worker that has few.
@@ -39,11 +39,11 @@ func newArrivals(p *Plan, l lane) arrivals {
 
 func (a *arrivals) choose() {
 	cfg, n := &a.plan.SSF, a.next.Number
-	a.next.Subscriber = cfg.Subscribers.Choose(n, cfg.Draw(n, ssf.ForSubscriber, 0))
+	a.next.Subscriber = cfg.Subscribers.Choose(n, cfg.Draw(n, node.ForSubscriber, 0))
 	a.next.Switch = cfg.Switches.Home(a.next.Subscriber)
 	a.own = a.lane.owns(a.next.Switch)
 	if a.own && len(a.plan.Mix) > 1 {
-		a.next.Type = ssf.TypeID(a.plan.Mix.Pick(cfg.Draw(n, ssf.ForType, 0)))
+		a.next.Type = node.TypeID(a.plan.Mix.Pick(cfg.Draw(n, node.ForType, 0)))
 	}
 }
 
@@ -55,7 +55,7 @@ func (a *arrivals) exhausted() bool { return a.plan.Calls > 0 && a.next.Number >
 func (a *arrivals) advance() {
 	for range maxPassed {
 		if a.next.Number++; a.plan.Poisson {
-			a.position -= math.Log(a.plan.SSF.Draw(a.next.Number, ssf.ForArrival, 0).Unit())
+			a.position -= math.Log(a.plan.SSF.Draw(a.next.Number, node.ForArrival, 0).Unit())
 		} else {
 			a.position++
 		}
@@ -86,7 +86,7 @@ const maxProbes = 1 << 12
 
 // claim marks the call's subscriber as being in a call. If they are in one
 // already, the call goes to the next of the worker's subscribers who is not.
-func (a *arrivals) claim(call *ssf.Arrival, busy *subscriber.Busy) bool {
+func (a *arrivals) claim(call *node.Arrival, busy *subscriber.Busy) bool {
 	if busy.Take(call.Subscriber) {
 		return true
 	}
@@ -94,7 +94,7 @@ func (a *arrivals) claim(call *ssf.Arrival, busy *subscriber.Busy) bool {
 	size := cfg.Subscribers.Size
 	for i := range min(size, maxProbes*uint64(a.lane.stride)) {
 		// Others are tried from a random place, not from next door, where a hot set is all busy.
-		candidate := subscriber.Index((cfg.Draw(call.Number, ssf.ForSubscriber, 1).Below(size) + i) % size)
+		candidate := subscriber.Index((cfg.Draw(call.Number, node.ForSubscriber, 1).Below(size) + i) % size)
 		if home := cfg.Switches.Home(candidate); a.lane.owns(home) && busy.Take(candidate) {
 			call.Subscriber, call.Switch = candidate, home
 			return true

@@ -5,10 +5,10 @@ import (
 	"sync"
 	"time"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/stats"
 )
 
@@ -96,7 +96,7 @@ func (e *Engine) Switches(into []measure.SwitchCounts) {
 		for id := int(l.first); id < len(into); {
 			w.mu.Lock()
 			for i := 0; i < atATime && id < len(into); i, id = i+1, id+int(l.stride) {
-				into[id] = *w.switchCounts(ssf.SwitchID(id))
+				into[id] = *w.switchCounts(node.SwitchID(id))
 			}
 			w.mu.Unlock()
 		}

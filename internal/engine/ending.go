@@ -3,10 +3,10 @@ package engine
 import (
 	"time"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/schedule"
-	"github.com/capload/capload/internal/slab"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/engine/schedule"
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/run/measure"
 )
 
 // ending takes a worker through the end of a run.

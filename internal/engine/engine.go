@@ -1,7 +1,7 @@
 // Package engine runs a plan: workers offer its calls on schedule, over its links.
 //
 //	reader ─► sorter ─► inbox ─► worker ─► outbox ─► association
-//	                               │ owns: ssf.Machine, arrivals, sheet, tapes
+//	                               │ owns: node.Machine, arrivals, sheet, tapes
 //	Collect ◄── swaps the sheet ───┘
 //
 // Workers share nothing that changes. Bytes cross goroutines and sockets in
@@ -14,12 +14,12 @@ import (
 	"sync"
 	"time"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/network"
-	"github.com/capload/capload/internal/schedule"
-	"github.com/capload/capload/internal/slab"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/engine/schedule"
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/stack/link"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
 )

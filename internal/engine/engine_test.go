@@ -9,14 +9,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/capload/capload/internal/chance"
-	"github.com/capload/capload/internal/clock"
 	"github.com/capload/capload/internal/engine"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/profile"
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/scp"
-	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/sim"
 	"github.com/capload/capload/internal/trace"
@@ -96,7 +96,7 @@ func TestEveryServiceRunsCleanInEveryVersion(t *testing.T) {
 	for _, service := range scp.Services {
 		text := "load: {cps: 100, duration: 15s, arrivals: poisson, drain: 1s, workers: 2}\ncalls:\n"
 		for _, kind := range kinds[service.Opener] {
-			for v := max(service.Since, ssf.KindNamed(kind).Since()); v <= camel.V4; v++ {
+			for v := max(service.Since, node.KindNamed(kind).Since()); v <= camel.V4; v++ {
 				text += fmt.Sprintf("  - {kind: %s, cap: %d, service_key: %d, expect: anything, ring: 'uniform(0s, 5s)', hold: exponential(4s), no_answer_after: 6s,\n"+
 					"     outcomes: {answered: 6, busy: 1, no_answer: 1, abandoned: 1, unroutable: 1}, hang_up: {caller: 1, called: 1}, network_fails: 10%%, ussd: '*1#',\n"+
 					"     mid_call: {keys_every: 1s, move_every: 1.5s, service_change_every: 2s}}\n", kind, v, service.Key)

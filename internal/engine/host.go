@@ -3,17 +3,17 @@ package engine
 import (
 	"time"
 
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/network"
-	"github.com/capload/capload/internal/ssf"
-	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/input/subscriber"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/stack/network"
 )
 
-// This file makes a worker the ssf.Host of its machine.
+// This file makes a worker the node.Host of its machine.
 
-func (w *worker) tally(c *ssf.Call) *measure.Group { return w.sheet.Group(c.Phase, uint8(c.Type)) }
+func (w *worker) tally(c *node.Call) *measure.Group { return w.sheet.Group(c.Phase, uint8(c.Type)) }
 
-func (w *worker) Send(c *ssf.Call, e *network.Envelope, message []byte) (refusal string) {
+func (w *worker) Send(c *node.Call, e *network.Envelope, message []byte) (refusal string) {
 	first := c.Unsent()
 	if first {
 		refusal = w.outbox.assign(c)
@@ -37,7 +37,7 @@ func (w *worker) Send(c *ssf.Call, e *network.Envelope, message []byte) (refusal
 	return ""
 }
 
-func (w *worker) Reply(l ssf.Link, e *network.Envelope, message []byte) {
+func (w *worker) Reply(l node.Link, e *network.Envelope, message []byte) {
 	if w.outlet(l).takes(backlogForOpenCalls) {
 		w.sheet.Sent++
 		w.outbox.put(l, e, message)
@@ -45,18 +45,18 @@ func (w *worker) Reply(l ssf.Link, e *network.Envelope, message []byte) {
 }
 
 // outlet allows for an association that was accepted since the step began.
-func (w *worker) outlet(l ssf.Link) *outlet {
+func (w *worker) outlet(l node.Link) *outlet {
 	if int(l) >= len(w.outbox.outlets) {
 		w.outbox.refresh()
 	}
 	return &w.outbox.outlets[l]
 }
 
-func (w *worker) LinkLost(c *ssf.Call) bool { return w.outlet(c.Link).losses != c.LinkLosses }
+func (w *worker) LinkLost(c *node.Call) bool { return w.outlet(c.Link).losses != c.LinkLosses }
 
 func (w *worker) Engaged(i subscriber.Index) bool { return w.busy.Has(i) }
 
-func (w *worker) Opened(c *ssf.Call) {
+func (w *worker) Opened(c *node.Call) {
 	if c.Unsolicited() {
 		c.Phase, c.LinkLosses = max(measure.Measured, w.arrivals.next.Phase), w.outlet(c.Link).losses
 	} else {
@@ -68,7 +68,7 @@ func (w *worker) Opened(c *ssf.Call) {
 	w.tapes.offer(c, w.now)
 }
 
-func (w *worker) Heard(c *ssf.Call) {
+func (w *worker) Heard(c *node.Call) {
 	if c.Tape != 0 {
 		w.tapes.record(c, w.letter.at, true, w.letters.part(w.letter.message))
 	}
@@ -76,7 +76,7 @@ func (w *worker) Heard(c *ssf.Call) {
 
 func (w *worker) Stray() { w.sheet.Stray++ }
 
-func (w *worker) Latency(c *ssf.Call, op measure.Operation, d time.Duration, timedOut bool) {
+func (w *worker) Latency(c *node.Call, op measure.Operation, d time.Duration, timedOut bool) {
 	w.tally(c).Latency[op].Record(d, timedOut)
 	if op.Opens() && !c.Unsolicited() {
 		w.awaiting--
@@ -88,7 +88,7 @@ func (w *worker) Latency(c *ssf.Call, op measure.Operation, d time.Duration, tim
 // Failing starts a tape for a call that has none. Most calls fail at the first
 // reply, or for want of one, and then nothing is missing: the Begin can be
 // made again, and the reply is still at hand.
-func (w *worker) Failing(c *ssf.Call, f measure.Failure) {
+func (w *worker) Failing(c *node.Call, f measure.Failure) {
 	if c.Tape != 0 || !w.tapes.wants(f) || !w.tapes.attach(c) {
 		return
 	}
@@ -102,7 +102,7 @@ func (w *worker) Failing(c *ssf.Call, f measure.Failure) {
 	}
 }
 
-func (w *worker) Finished(c *ssf.Call, o measure.Outcome, f measure.Failure) {
+func (w *worker) Finished(c *node.Call, o measure.Outcome, f measure.Failure) {
 	tally, failed := w.tally(c), f.Cause != ""
 	if failed {
 		tally.Fail(f, 1)

@@ -3,9 +3,9 @@ package engine
 import (
 	"sync"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/network"
-	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
@@ -24,7 +24,7 @@ type letter struct {
 	label                          m3ua.Label
 	message, called, calling, data extent
 	returned                       ber.Opt[sccp.ReturnCause]
-	link                           ssf.Link
+	link                           node.Link
 }
 
 // letters is a batch of them.
@@ -34,7 +34,7 @@ type letters struct {
 }
 
 // add copies m, of which in holds parts.
-func (l *letters) add(at clock.Time, from ssf.Link, m m3ua.Message, in *network.Indication) {
+func (l *letters) add(at clock.Time, from node.Link, m m3ua.Message, in *network.Indication) {
 	start := len(l.bytes)
 	l.bytes = append(l.bytes, m...)
 	within := func(part []byte) extent {
@@ -115,7 +115,7 @@ func (in *inbox) close() {
 type sorter struct {
 	engine  *Engine
 	port    network.Port
-	link    ssf.Link
+	link    node.Link
 	batches []*letters // by worker
 	turn    int
 	in      network.Indication
@@ -123,7 +123,7 @@ type sorter struct {
 }
 
 func (e *Engine) newSorter(port network.Port, index int) *sorter {
-	s := &sorter{engine: e, port: port, link: ssf.Link(index)}
+	s := &sorter{engine: e, port: port, link: node.Link(index)}
 	for range e.workers {
 		s.batches = append(s.batches, new(letters))
 	}

@@ -1,9 +1,9 @@
 package engine
 
 import (
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/network"
-	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/stack/link"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -72,13 +72,13 @@ func (o *outbox) hasRoom() bool {
 }
 
 // assign gives a new call the next association in turn that has room.
-func (o *outbox) assign(c *ssf.Call) (refusal string) {
+func (o *outbox) assign(c *node.Call) (refusal string) {
 	for range o.outlets {
 		if o.turn++; o.turn >= len(o.outlets) {
 			o.turn = 0
 		}
 		if o.outlets[o.turn].takes(backlogForNewCalls) {
-			c.Link = ssf.Link(o.turn)
+			c.Link = node.Link(o.turn)
 			return ""
 		}
 	}
@@ -87,7 +87,7 @@ func (o *outbox) assign(c *ssf.Call) (refusal string) {
 
 // keep leaves an open call on its association, so that its messages stay in
 // order. If that is down it fails over, to the same peer if it can.
-func (o *outbox) keep(c *ssf.Call) (refusal string) {
+func (o *outbox) keep(c *node.Call) (refusal string) {
 	current := &o.outlets[c.Link]
 	switch {
 	case current.takes(backlogForOpenCalls):
@@ -97,7 +97,7 @@ func (o *outbox) keep(c *ssf.Call) (refusal string) {
 	}
 	for i := range o.outlets {
 		if out := &o.outlets[i]; out.port.Route() == current.port.Route() && out.takes(backlogForOpenCalls) {
-			c.Link = ssf.Link(i)
+			c.Link = node.Link(i)
 			return ""
 		}
 	}
@@ -119,7 +119,7 @@ func (o *outbox) refusal() string {
 }
 
 // put frames a message, and returns the result.
-func (o *outbox) put(l ssf.Link, e *network.Envelope, message []byte) []byte {
+func (o *outbox) put(l node.Link, e *network.Envelope, message []byte) []byte {
 	out := &o.outlets[l]
 	start := len(out.batch)
 	out.batch = o.framer.Append(out.batch, out.scope, e, message)

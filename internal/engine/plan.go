@@ -6,11 +6,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/capload/capload/internal/chance"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/network"
-	"github.com/capload/capload/internal/schedule"
-	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/engine/schedule"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/stack/link"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/sccp"
 )
 
@@ -22,7 +22,7 @@ const (
 
 // Plan is a run with everything decided.
 type Plan struct {
-	SSF ssf.Config
+	SSF node.Config
 	Mix chance.Weights // of the types that are offered
 
 	Schedule *schedule.Schedule
@@ -89,9 +89,9 @@ func (p *Plan) lane(worker int) lane {
 }
 
 // workerOf is the inverse of lane. For another shard's switch it is any worker.
-func (p *Plan) workerOf(id ssf.SwitchID) int { return int(id) / p.Shard.Count % p.Workers }
+func (p *Plan) workerOf(id node.SwitchID) int { return int(id) / p.Shard.Count % p.Workers }
 
-func (l lane) owns(id ssf.SwitchID) bool { return l.stride == 1 || uint32(id)%l.stride == l.first }
+func (l lane) owns(id node.SwitchID) bool { return l.stride == 1 || uint32(id)%l.stride == l.first }
 
 // place is an owned switch's index among the lane's own.
-func (l lane) place(id ssf.SwitchID) uint32 { return uint32(id) / l.stride }
+func (l lane) place(id node.SwitchID) uint32 { return uint32(id) / l.stride }

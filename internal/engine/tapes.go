@@ -5,10 +5,10 @@ import (
 	"encoding/binary"
 	"time"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/slab"
-	"github.com/capload/capload/internal/ssf"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -44,13 +44,13 @@ type tapes struct {
 }
 
 // offer starts recording a new call, if the bounds allow.
-func (t *tapes) offer(c *ssf.Call, now clock.Time) {
+func (t *tapes) offer(c *node.Call, now clock.Time) {
 	if now >= t.nextAt && t.pool.Len() < maxTapes-spareTapes && t.attach(c) {
 		t.nextAt = max(t.nextAt, now.Add(-tapeBurst)).Add(tapeEvery)
 	}
 }
 
-func (t *tapes) attach(c *ssf.Call) bool {
+func (t *tapes) attach(c *node.Call) bool {
 	if t.off || t.pool.Len() >= maxTapes {
 		return false
 	}
@@ -62,12 +62,12 @@ func (t *tapes) attach(c *ssf.Call) bool {
 	return true
 }
 
-func (t *tapes) of(c *ssf.Call) *tape { return t.pool.At(slab.Slot(c.Tape - 1)) }
+func (t *tapes) of(c *node.Call) *tape { return t.pool.At(slab.Slot(c.Tape - 1)) }
 
-func (t *tapes) release(c *ssf.Call) { t.pool.Free(slab.Slot(c.Tape - 1)) }
+func (t *tapes) release(c *node.Call) { t.pool.Free(slab.Slot(c.Tape - 1)) }
 
 // record adds messages. A full tape keeps its first message and starts again.
-func (t *tapes) record(c *ssf.Call, at clock.Time, received bool, messages []byte) {
+func (t *tapes) record(c *node.Call, at clock.Time, received bool, messages []byte) {
 	record := t.of(c)
 	for m := range m3ua.All(messages) {
 		if len(record.data) > maxTapeBytes {
@@ -95,7 +95,7 @@ func (t *tapes) wants(f measure.Failure) bool {
 }
 
 // keep completes a sample with the call's tape.
-func (t *tapes) keep(c *ssf.Call, origin clock.Time, s measure.Sample) {
+func (t *tapes) keep(c *node.Call, origin clock.Time, s measure.Sample) {
 	record := t.of(c)
 	for b := bytes.Clone(record.data); len(b) > 0; {
 		m, _ := m3ua.Split(b[tapeHeader:])

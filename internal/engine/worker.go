@@ -4,13 +4,13 @@ import (
 	"sync"
 	"time"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/network"
-	"github.com/capload/capload/internal/schedule"
-	"github.com/capload/capload/internal/slab"
-	"github.com/capload/capload/internal/ssf"
-	"github.com/capload/capload/internal/subscriber"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/engine/schedule"
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/input/subscriber"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/tcap"
 )
 
@@ -34,7 +34,7 @@ type worker struct {
 	plan *Plan
 	read func() clock.Time
 
-	machine  *ssf.Machine
+	machine  *node.Machine
 	arrivals arrivals
 	busy     *subscriber.Busy // nil if subscribers may be in several calls
 	inbox    inbox
@@ -63,7 +63,7 @@ type worker struct {
 type firstMessage struct {
 	due   clock.Time
 	phase measure.Phase
-	typ   ssf.TypeID
+	typ   node.TypeID
 }
 
 func (e *Engine) newWorker(i int, ports func(int) port) *worker {
@@ -71,7 +71,7 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	l, now := p.lane(i), e.now()
 	w := &worker{
 		plan: p, read: e.now, arrivals: newArrivals(p, l), wake: clock.NewSignal(), sheet: new(measure.Sheet),
-		switches: slab.Make[measure.SwitchCounts](int(l.place(ssf.SwitchID(p.SSF.Switches.Len()))) + 1),
+		switches: slab.Make[measure.SwitchCounts](int(l.place(node.SwitchID(p.SSF.Switches.Len()))) + 1),
 		outbox:   outbox{ports: ports, framer: p.Framer, turn: i},
 	}
 	w.outbox.framer.Reference = l.first << 12
@@ -80,9 +80,9 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 		w.busy = subscriber.NewBusy(p.SSF.Subscribers.Size)
 	}
 	lanes := int(l.stride)
-	w.machine = ssf.New(&p.SSF, w, ssf.Sizing{
+	w.machine = node.New(&p.SSF, w, node.Sizing{
 		IDs: e.ids.Split(i, p.Workers), FirstID: e.firstID, Expected: p.ExpectedOpen / lanes, Limit: (p.MaxOpen + lanes - 1) / lanes,
-		Home: ssf.SwitchID(l.first),
+		Home: node.SwitchID(l.first),
 	}, now)
 	return w
 }
@@ -160,7 +160,7 @@ func (w *worker) expect(next []letter) {
 	for i := range next {
 		ids[i] = tcap.Destination(w.letters.part(next[i].data)).Value
 	}
-	w.machine.Expect(ids[:len(next)], func(c *ssf.Call) { slab.Prefetch(w.switchCounts(c.Switch)) })
+	w.machine.Expect(ids[:len(next)], func(c *node.Call) { slab.Prefetch(w.switchCounts(c.Switch)) })
 }
 
 // offer starts the calls that are due, and returns when the next one is.
@@ -205,13 +205,13 @@ func (w *worker) start(due clock.Time) {
 		return
 	}
 	switch w.machine.Offer(w.now, call) {
-	case ssf.Started:
+	case node.Started:
 		w.flushIfFull()
 		return
-	case ssf.Gapped:
+	case node.Gapped:
 		counts.Gapped++
 		w.switchCounts(call.Switch).Gapped++
-	case ssf.NoRoom:
+	case node.NoRoom:
 		counts.NoRoom++
 	}
 	if w.busy != nil {
@@ -241,6 +241,6 @@ func (w *worker) flush() {
 	w.outbox.flush()
 }
 
-func (w *worker) switchCounts(id ssf.SwitchID) *measure.SwitchCounts {
+func (w *worker) switchCounts(id node.SwitchID) *measure.SwitchCounts {
 	return &w.switches[w.arrivals.lane.place(id)]
 }

@@ -3,8 +3,8 @@ package scp
 import (
 	"container/heap"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/slab"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/engine/slab"
 )
 
 // MaxDelayed bounds the answers that wait for their time. More are dropped.

@@ -1,8 +1,8 @@
 package scp
 
 import (
-	"github.com/capload/capload/internal/dialogue"
-	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/stack/dialogue"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/tcap"

@@ -3,9 +3,9 @@ package scp
 import (
 	"errors"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/dialogue"
-	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/stack/dialogue"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/tcap"

@@ -3,9 +3,9 @@ package scp
 import (
 	"sync"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/network"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/stack/link"
+	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"

@@ -9,7 +9,7 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/capload/capload/internal/capture"
+	"github.com/capload/capload/internal/trace/capture"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"

@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 

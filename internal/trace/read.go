@@ -9,9 +9,9 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/capload/capload/internal/capture"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/textfile"
+	"github.com/capload/capload/internal/input/textfile"
+	"github.com/capload/capload/internal/trace/capture"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/tcap"

@@ -9,9 +9,9 @@ import (
 	"testing"
 	"unicode"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/measure"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/sim"
 	"github.com/capload/capload/internal/trace"

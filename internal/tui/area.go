@@ -7,7 +7,7 @@ import (
 	"github.com/rivo/uniseg"
 
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/report"
+	"github.com/capload/capload/internal/output/report"
 )
 
 // look is the colours and glyphs. No meaning rests on colour alone.

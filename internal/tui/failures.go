@@ -5,9 +5,9 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/report"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/run/session"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/stats"
 )

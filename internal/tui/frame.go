@@ -7,12 +7,12 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
+	"github.com/capload/capload/internal/engine/schedule"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/link"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/report"
-	"github.com/capload/capload/internal/schedule"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/run/session"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/stats"
 )
 

@@ -7,9 +7,9 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/report"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/run/session"
 )
 
 type overviewPage struct{ passive }

@@ -3,7 +3,7 @@ package tui
 import (
 	"github.com/gdamore/tcell/v2"
 
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/run/session"
 )
 
 // trendPage is the whole run, and what stands out in it.

@@ -9,10 +9,10 @@ import (
 	"github.com/gdamore/tcell/v2"
 	"github.com/rivo/tview"
 
-	"github.com/capload/capload/internal/clock"
-	"github.com/capload/capload/internal/measure"
-	"github.com/capload/capload/internal/profile"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/run/session"
 )
 
 // Run is what the dashboard shows and steers. No method waits.

@@ -9,10 +9,10 @@ import (
 
 	"github.com/gdamore/tcell/v2"
 
-	"github.com/capload/capload/internal/capacity"
-	"github.com/capload/capload/internal/chance"
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/run/capacity"
+	"github.com/capload/capload/internal/run/session"
 	"github.com/capload/capload/internal/scp"
-	"github.com/capload/capload/internal/session"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/sim"
 )

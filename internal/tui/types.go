@@ -6,8 +6,8 @@ import (
 	"github.com/gdamore/tcell/v2"
 
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/report"
-	"github.com/capload/capload/internal/session"
+	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/run/session"
 )
 
 // typesPage is each call type, and its operations.

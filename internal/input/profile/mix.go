@@ -1,0 +1,170 @@
+package profile
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/subscriber"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/ussd"
+)
+
+// namedCalls returns the call types, with a name and a version for each.
+func (d *Document) namedCalls() []Call {
+	calls := slices.Clone(d.Calls)
+	for i := range calls {
+		call := &calls[i]
+		call.CAP = cmp.Or(call.CAP, new(CAPVersion(node.KindNamed(call.Kind).Since())))
+		if call.Name = human.Text(call.Name); call.Name != "" {
+			continue
+		}
+		if call.Name = call.Kind; slices.ContainsFunc(d.Calls[:i], func(c Call) bool { return c.Kind == call.Kind && c.Name == "" }) {
+			call.Name += "-" + strconv.Itoa(i+1)
+		}
+	}
+	return calls
+}
+
+func (c *checker) mix(p *engine.Plan) {
+	calls := c.namedCalls()
+	var weights []Weight
+	for i := range calls {
+		path := "calls." + strconv.Itoa(i)
+		if slices.ContainsFunc(calls[:i], func(other Call) bool { return other.Name == calls[i].Name }) {
+			c.complain(path+".name", "two call types are named %s", human.Excerpt(calls[i].Name))
+		}
+		p.SSF.Types, weights = append(p.SSF.Types, c.callType(path, &calls[i])), append(weights, calls[i].Weight)
+	}
+	p.Mix = c.weights("calls.0.weight", weights...)
+	p.SSF.Types = append(p.SSF.Types, node.UnsolicitedTypes(p.SSF.Types)...)
+}
+
+func (c *checker) weights(path string, weights ...Weight) chance.Weights {
+	if slices.Max(weights) == 0 {
+		c.complain(path, "at least one share must be above zero")
+		weights[0] = 1
+	}
+	plain := make([]float64, len(weights))
+	for i, w := range weights {
+		plain[i] = float64(w)
+	}
+	return chance.NewWeights(plain...)
+}
+
+func (c *checker) callType(path string, call *Call) node.Type {
+	kind := node.KindNamed(call.Kind)
+	if camel.Version(*call.CAP) < kind.Since() {
+		c.complain(path+".cap", "%s needs CAP v%d or later", kind, kind.Since())
+	}
+	t := node.NewType(kind, max(camel.Version(*call.CAP), kind.Since()))
+	t.Name, t.ServiceKey, t.Destination = call.Name, camel.ServiceKey(call.ServiceKey), c.destination(path, call)
+	t.Called, t.Calling = c.numbers(path+".called", &call.Called, defaultCalled), c.numbers(path+".calling", &call.Calling, defaultCalling)
+	o := &call.Outcomes
+	t.Fates = c.weights(path+".outcomes", o.Answered, o.Busy, o.NoAnswer, o.Abandoned, o.Unroutable)
+	t.CallerHangsUp = c.weights(path+".hang_up", call.HangUp.Caller, call.HangUp.Called).Share(0)
+	t.Ring, t.Hold, t.NoAnswer, t.Announcement = call.Ring, call.Hold, call.NoAnswer, call.Announcement
+	t.PressKeysEvery, t.MoveEvery, t.ChangeServiceEvery = call.MidCall.KeysEvery, call.MidCall.MoveEvery, call.MidCall.ServiceChangeEvery
+	for _, keys := range call.Digits {
+		digits, _ := number.ISUP.Parse(string(keys)) // checked when it was read
+		t.Keys = append(t.Keys, digits)
+	}
+	t.Expect = c.expectation(path+".expect", call.Expect)
+	t.Assist = map[string]node.Assist{"ssf": node.AssistingSSF, "srf": node.AssistingSRF, "none": node.NoAssist}[call.Assist]
+	t.NetworkFails, t.DataRate = float64(call.NetworkFails), call.DataRate
+	if kind == node.USSD {
+		c.ussd(path+".ussd", &call.USSD, &t)
+	} else {
+		call.InitialDP.apply(&t.InitialDP, t.Version, &c.problems)
+	}
+	c.warnOfUnused(path, call, kind)
+	return t
+}
+
+func (c *checker) ussd(path string, u *USSD, t *node.Type) {
+	encode := func(path, text string) ussd.Text {
+		encoded, err := ussd.Encode(text, map[string]ussd.Scheme{"gsm7": ussd.GSM7, "ucs2": ussd.UCS2}[u.Alphabet])
+		if err != nil {
+			c.complain(path, "%s: %v", human.Excerpt(text), err)
+		}
+		return encoded
+	}
+	t.Dialled = encode(path+".dial", u.Dial)
+	for i, reply := range u.Replies {
+		t.Replies = append(t.Replies, encode(path+".replies."+strconv.Itoa(i), reply))
+	}
+}
+
+// warnOfUnused points out settings that were changed, but mean nothing for the kind.
+func (c *checker) warnOfUnused(path string, call *Call, kind node.Kind) {
+	usual, isGPRS := NewCall(), kind.Purpose() == camel.ForGPRS
+	for _, s := range []struct {
+		name          string
+		changed, used bool
+	}{
+		{"called", len(call.Called.List) > 0 || call.Called.First != nil, !kind.Terminates() && !isGPRS && kind != node.USSD},
+		{"outcomes", call.Outcomes != usual.Outcomes, kind.IsCall()},
+		{"network_fails", call.NetworkFails != 0, !kind.IsCall() && kind != node.USSD},
+		{"data_rate", call.DataRate.String() != usual.DataRate.String(), isGPRS},
+		{"ussd", call.USSD.Dial != usual.USSD.Dial || len(call.USSD.Replies) > 0, kind == node.USSD},
+		{"initial_dp", call.InitialDP.root != nil, kind != node.USSD},
+	} {
+		if s.changed && !s.used {
+			c.warnings = append(c.warnings, fmt.Sprintf("%s: %s is not used by the kind %s", c.place(path+"."+s.name), s.name, kind))
+		}
+	}
+}
+
+func (c *checker) numbers(path string, n *Numbers, usual Digits) (out subscriber.Numbers) {
+	if len(n.List) > 0 && (n.First != nil || n.Count != nil) {
+		c.complain(path, "give a list, or first and count, but not both")
+	}
+	for _, digits := range n.List {
+		out.List = append(out.List, number.Must(string(digits)))
+	}
+	if out.Count = optional(n.Count).Or(defaultPool); n.First != nil && n.Count == nil {
+		c.complain(path, "first needs a count")
+		out.Count = 1
+	}
+	out.Range = c.numberRange(path+".first", *cmp.Or(n.First, &usual), out.Count)
+	return out
+}
+
+func (c *checker) expectation(path string, e *Expect) (out node.Expect) {
+	if e == nil {
+		return node.Expect{Routed: ber.Some(true)}
+	}
+	out.Routed, out.ConnectedTo = optional(e.Routed), node.Pattern(optional(e.ConnectedTo).V)
+	out.Granted, out.Text = camel.ToTenths(optional(e.Granted).V), e.Text
+	if e.ReleasedWith != nil {
+		out.ReleasedWith = ber.Some(number.CauseValue(*e.ReleasedWith))
+	}
+	if e.Announcement != nil {
+		out.Announcement = ber.Some(int32(*e.Announcement))
+	}
+	switch {
+	case e.Anything && out != node.Expect{}:
+		c.complain(path, "'anything' cannot go with other expectations")
+	case out.ConnectedTo != "" && out.Routed == ber.Some(false):
+		c.complain(path, "a call that is connected is routed")
+	}
+	return out
+}
+
+// OpeningOperations lists the operations that open the mix's dialogues.
+func (d *Document) OpeningOperations() (ops []measure.Operation) {
+	for _, call := range d.Calls {
+		if op := node.KindNamed(call.Kind).Opening(); call.Weight > 0 && !slices.Contains(ops, op) {
+			ops = append(ops, op)
+		}
+	}
+	return ops
+}

@@ -1,0 +1,133 @@
+package profile
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/stack/link"
+	"github.com/capload/capload/internal/stack/network"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/sccp"
+)
+
+// ErrNoTarget means that a profile says nothing of where the SCP is.
+var ErrNoTarget = errors.New("no target: give --target sctp://HOST:2905 or tcp://HOST:PORT, or try `capload demo`")
+
+// HasTarget reports whether there is something to connect to, or to listen on.
+func (d *Document) HasTarget() bool { return len(d.Network.Targets) > 0 || d.Network.Listen != nil }
+
+// HasDestinations reports whether a call type has an SCP of its own.
+func (d *Document) HasDestinations() bool {
+	return slices.ContainsFunc(d.Calls, func(c Call) bool { return c.SCPGT != nil || c.DPC != nil })
+}
+
+// WithoutSite returns a copy without what belongs to a site: its links, its
+// destinations and its files.
+func (d *Document) WithoutSite() *Document {
+	shared := *d
+	shared.Network, shared.Subscribers.File, shared.Load.Workers, shared.Calls = New("").Network, "", 0, slices.Clone(d.Calls)
+	for i := range shared.Calls {
+		shared.Calls[i].SCPGT, shared.Calls[i].DPC = nil, nil
+	}
+	return &shared
+}
+
+// TargetNames lists the targets, and where it listens.
+func (d *Document) TargetNames() []string {
+	names := []string{}
+	for _, t := range d.Network.Targets {
+		names = append(names, t.String())
+	}
+	if d.Network.Listen != nil {
+		names = append(names, d.Network.Listen.String())
+	}
+	return names
+}
+
+func optional[T any](p *T) (o ber.Opt[T]) {
+	if p != nil {
+		o = ber.Some(*p)
+	}
+	return o
+}
+
+// Links gives the settings of the associations.
+func (n *Network) Links() link.Config {
+	modes := map[string]m3ua.TrafficMode{"override": m3ua.Override, "loadshare": m3ua.Loadshare, "broadcast": m3ua.Broadcast}
+	return link.Config{
+		Targets: n.Targets, PerTarget: n.Associations, Listen: n.Listen, Local: (*link.Address)(n.Local),
+		ASP: link.ASPConfig{
+			RoutingContext: optional(n.RC), NetworkAppearance: optional(n.NA), Identifier: optional(n.ASPID),
+			TrafficMode: modes[optional(n.TrafficMode).V], Beat: n.Beat,
+		},
+	}
+}
+
+func (c *checker) network(p *engine.Plan) {
+	n := &c.Network
+	p.Links, p.ConnectTimeout, p.SSN = n.Links(), n.ConnectTimeout, sccp.SSN(n.SSFSSN)
+	p.Links.ASP.Destination = ber.Some(n.DPC)
+	p.Framer = network.Framer{
+		Type:  map[string]sccp.Type{"udt": sccp.UDT, "xudt": sccp.XUDT, "ludt": sccp.LUDT}[n.SCCP],
+		Class: sccp.Class(n.ProtocolClass) | sccp.ReturnOnError,
+	}
+	total := len(n.Targets) * n.Associations
+	if total > link.MaxAssociations {
+		c.complain("network.associations", "that makes %d associations in all, and the limit is %d", total, link.MaxAssociations)
+	}
+	if n.Local != nil && n.Local.Port > 0 && n.Local.Port+total-1 > 65535 {
+		c.complain("network.local", "the ports of %d associations would run past 65535", total)
+	}
+	for _, t := range n.Targets {
+		if t.Port == 0 {
+			c.complain("network.targets", "%s needs a port", t)
+		}
+		if n.Local != nil && len(n.Local.Hosts) > 1 && t.Transport == link.TCP {
+			c.complain("network.local", "only sctp:// can use several hosts")
+		}
+	}
+
+	count := uint64(c.SSFs.Count)
+	titles := c.numberRange("ssfs.gt", c.SSFs.GT, count)
+	mscs := titles
+	if c.SSFs.MSCAddress != nil {
+		mscs = c.numberRange("ssfs.msc_address", *c.SSFs.MSCAddress, count)
+	}
+	p.SSF.Switches = &node.Switches{Label: m3ua.Label{OPC: n.OPC, SI: m3ua.ServiceSCCP, NI: uint8(n.NI)}, PLMN: c.SSFs.PLMN.octets()}
+	p.SSF.Switches.Fill(c.SSFs.Count, c.address("network.opc", n.OPC, n.SSFSSN, ""), titles, mscs)
+}
+
+func (c *checker) address(path string, pc m3ua.PointCode, ssn int, title Digits) sccp.Address {
+	n := &c.Network
+	a := sccp.Address{SSN: sccp.SSN(ssn)}
+	if n.RouteOn == "gt" {
+		a.GT = sccp.GlobalTitle{
+			Form: sccp.GTForm(n.GTForm), TranslationType: uint8(n.TranslationType), Digits: number.Must(string(title)),
+			Format: number.Format{Nature: number.Nature(n.GTNature), Plan: number.Plan(n.GTPlan)},
+		}
+		return a
+	}
+	if pc > sccp.MaxPointCode {
+		c.complain(path, "%d does not fit in an ITU SCCP address, where the most is %d; route on gt instead", pc, sccp.MaxPointCode)
+	}
+	a.RouteOnSSN, a.PointCode = true, ber.Some(pc)
+	return a
+}
+
+func (c *checker) destination(path string, call *Call) node.Destination {
+	n := &c.Network
+	if call.DPC == nil {
+		path = "network"
+	}
+	pc, ssn := *cmp.Or(call.DPC, &n.DPC), n.SCPSSN
+	if node.KindNamed(call.Kind) == node.USSD {
+		ssn = c.HLR.SCPSSN
+	}
+	a := c.address(path+".dpc", pc, ssn, *cmp.Or(call.SCPGT, &n.SCPGT))
+	return node.Destination{PointCode: pc, Address: string(a.Append(nil))}
+}

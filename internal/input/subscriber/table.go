@@ -1,0 +1,73 @@
+package subscriber
+
+import (
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+)
+
+type column uint8
+
+const (
+	msisdnColumn column = iota
+	imsiColumn
+	calledColumn
+	callingColumn
+	serviceKeyColumn
+	columns
+)
+
+// cell is a value in eight bytes, less than its text takes: up to 15 digits
+// above their count, or a count of zero below an index into Table.long, plus
+// one. A service key is stored plus one. Zero is an empty cell.
+type cell uint64
+
+const cellDigits = 15
+
+// Table is the subscribers of a file, by column.
+type Table struct {
+	rows    uint64
+	present [columns]bool
+	cells   [columns]slab.Array[cell]
+	long    []number.Digits
+	indexes [imsiColumn + 1]index
+
+	// Random is set by a SIPp injection file that asks for random order.
+	Random bool
+}
+
+// Rows is the number of subscribers.
+func (t *Table) Rows() uint64 { return t.rows }
+
+func (t *Table) pack(d number.Digits) (c cell) {
+	if d.Len() > cellDigits {
+		t.long = append(t.long, d)
+		return cell(len(t.long)) << 4
+	}
+	return cell(d.Word())<<4 | cell(d.Len())
+}
+
+func (t *Table) cell(col column, i Index) cell {
+	if !t.present[col] {
+		return 0
+	}
+	return *t.cells[col].At(slab.Slot(i))
+}
+
+func (t *Table) digits(col column, i Index) number.Digits {
+	c := t.cell(col, i)
+	if c != 0 && c&0x0f == 0 {
+		return t.long[c>>4-1]
+	}
+	return number.FromWord(uint64(c>>4), int(c&0x0f))
+}
+
+func (t *Table) lookup(i Index, s *Subscriber) {
+	s.MSISDN, s.IMSI = t.digits(msisdnColumn, i), t.digits(imsiColumn, i)
+	s.Called, s.Calling = t.digits(calledColumn, i), t.digits(callingColumn, i)
+	s.ServiceKey = ber.Opt[camel.ServiceKey]{}
+	if key := t.cell(serviceKeyColumn, i); key != 0 {
+		s.ServiceKey = ber.Some(camel.ServiceKey(key - 1))
+	}
+}

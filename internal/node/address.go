@@ -1,0 +1,161 @@
+package node
+
+import (
+	"bytes"
+
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/input/subscriber"
+	"github.com/capload/capload/internal/stack/network"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/sccp"
+)
+
+// SwitchID is an index into the emulated switches.
+type SwitchID uint32
+
+// Switches is the emulated switches: each is only a row of data.
+type Switches struct {
+	Label m3ua.Label // our point code and network indicator
+	PLMN  [3]byte    // as in a cell global identity
+
+	rows []switchRow
+}
+
+type switchRow struct {
+	msc        number.Digits
+	address    [23]byte // the encoded SCCP address
+	addressLen uint8
+}
+
+// Fill makes count switches. Each has the address of model with the next
+// global title, and the next MSC number.
+func (s *Switches) Fill(count int, model sccp.Address, titles, mscs subscriber.Range) {
+	s.rows = slab.Make[switchRow](count)
+	for i := range s.rows {
+		row := &s.rows[i]
+		model.GT.Digits, row.msc = titles.At(uint64(i)), mscs.At(uint64(i))
+		row.addressLen = uint8(len(model.Append(row.address[:0])))
+	}
+}
+
+// Len is the number of switches.
+func (s *Switches) Len() int { return len(s.rows) }
+
+// MSC returns a switch's MSC address.
+func (s *Switches) MSC(id SwitchID) number.Digits { return s.rows[id].msc }
+
+// Home returns the switch that serves a subscriber.
+func (s *Switches) Home(i subscriber.Index) SwitchID {
+	return SwitchID(uint32(i) % uint32(len(s.rows)))
+}
+
+// cellsPerSwitch is the size of a switch's one location area.
+const cellsPerSwitch = 256
+
+// cell is a cell global identity (TS 23.003 4.3.1).
+type cell [7]byte
+
+// cell returns where a subscriber is after some moves.
+func (s *Switches) cell(a *Arrival, moves uint32) cell {
+	area, id := 1+a.Switch%0xfffd, 1+(uint32(a.Subscriber)/uint32(len(s.rows))+moves)%cellsPerSwitch
+	return cell{s.PLMN[0], s.PLMN[1], s.PLMN[2], byte(area >> 8), byte(area), byte(id >> 8), byte(id)}
+}
+
+// appendCell is for a message.
+func (s *Switches) appendCell(b []byte, a *Arrival, moves uint32) []byte {
+	id := s.cell(a, moves)
+	return append(b, id[:]...)
+}
+
+// appendRouteingArea appends the one that a switch has (TS 23.003 4.2).
+func (s *Switches) appendRouteingArea(b []byte, a *Arrival) []byte {
+	const locationArea, code = 5, 1
+	return append(s.appendCell(b, a, 0)[:len(b)+locationArea], code)
+}
+
+// Destination is an SCP's point code and encoded SCCP address.
+type Destination struct {
+	PointCode m3ua.PointCode
+	Address   string
+}
+
+type peerID uint16
+
+// maxPeers bounds the responder addresses that a worker remembers. Beyond it,
+// a dialogue keeps to the address that it was opened with.
+const maxPeers = 4096
+
+type peer struct {
+	pointCode m3ua.PointCode
+	address   []byte
+}
+
+// peerTable interns addresses, so that a call holds only an index.
+type peerTable struct {
+	peers []peer
+	index map[peerKey]peerID
+	home  []peerID // by call type
+}
+
+type peerKey struct {
+	pointCode m3ua.PointCode
+	length    uint8
+	address   [network.MaxAddressLen]byte
+}
+
+func newPeerTable(types []Type) peerTable {
+	t := peerTable{index: map[peerKey]peerID{}}
+	for i := range types {
+		id, _ := t.intern(types[i].Destination.PointCode, []byte(types[i].Destination.Address))
+		t.home = append(t.home, id)
+	}
+	return t
+}
+
+func (t *peerTable) intern(pc m3ua.PointCode, address []byte) (peerID, bool) {
+	key := peerKey{pointCode: pc, length: uint8(len(address))}
+	copy(key.address[:], address)
+	id, known := t.index[key]
+	if !known && len(t.peers) < maxPeers {
+		id, known = peerID(len(t.peers)), true
+		t.peers, t.index[key] = append(t.peers, peer{pc, bytes.Clone(address)}), id
+	}
+	return id, known
+}
+
+// follow returns where later messages go, given the first reply (Q.774
+// 3.2.1.2). A global title is left to the STP that the Begin went to; an
+// address routed on its subsystem names a point code itself, or by the label.
+func (t *peerTable) follow(current peerID, in *network.Indication) peerID {
+	pc := t.peers[current].pointCode
+	if pc == in.Label.OPC && bytes.Equal(t.peers[current].address, in.Calling) {
+		return current
+	}
+	var a sccp.Address
+	if a.Parse(in.Calling) != nil || !a.RouteOnSSN && a.GT.Form == sccp.NoGT || a.RouteOnSSN && a.SSN == 0 {
+		return current
+	}
+	if a.RouteOnSSN {
+		pc = a.PointCode.Or(in.Label.OPC)
+	}
+	if id, ok := t.intern(pc, in.Calling); ok {
+		return id
+	}
+	return current
+}
+
+// address fills in the envelope for a message of c. One call keeps one of the
+// 16 link selectors, and so one stream.
+func (m *Machine) address(c *Call, to peerID) {
+	const golden = 0x9e3779b97f4a7c15 // spreads any run of call numbers evenly
+	p, row, e := &m.peers.peers[to], &m.cfg.Switches.rows[c.Switch], &m.envelope
+	e.Label, e.Called, e.Calling = m.cfg.Switches.Label, p.address, row.address[:row.addressLen]
+	e.Label.DPC, e.Label.SLS = p.pointCode, uint8(c.Number*golden>>60)
+	switch {
+	case m.context.Purpose.IsMAP():
+		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Calling, m.cfg.HLR.SSN)
+	case c.Unsolicited():
+		e.Calling = m.peers.peers[c.own].address
+	}
+}

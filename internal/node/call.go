@@ -1,0 +1,100 @@
+package node
+
+import (
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/input/subscriber"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/stack/dialogue"
+	"github.com/capload/capload/internal/wire/camel"
+)
+
+// Arrival is a call to be made. With the run's seed it determines everything
+// that the people in the call will do.
+type Arrival struct {
+	Due        clock.Time
+	Number     uint64 // in the whole run, from 0
+	Subscriber subscriber.Index
+	Switch     SwitchID
+	Type       TypeID
+	Phase      measure.Phase
+}
+
+// Call is one open dialogue. Millions may be open, so it is small and holds no
+// pointer for the collector to follow; the rest is kept by its entity.
+type Call struct {
+	Arrival
+	dialogue.Dialogue
+
+	// These three belong to the Host.
+	Tape       uint16
+	Link       Link
+	LinkLosses uint8
+
+	state     slab.Slot // in the entity's states, plus one
+	peer      peerID
+	own       peerID // our address, if the SCP opened the dialogue
+	flags     flags
+	fault     faultID
+	met       expectations
+	outcome   measure.Outcome
+	passedGap camel.CGEncountered
+	messages  uint8 // sent and received, up to manyMessages
+	attempts  uint8 // legs routed
+	prompts   uint8
+
+	// A two-party call fits here. See gsmSSF.load.
+	legs     [2]leg
+	segments [1]segment
+	meters   [1]meter
+}
+
+const manyMessages = 3
+
+type flags uint8
+
+const (
+	unsolicited flags = 1 << iota // the SCP opened the dialogue
+	closing                       // the run is ending
+	partyLeft                     // a party has gone, and the SCP may not know yet
+	routed
+	answered
+	onHook // its subscriber is in Machine.onHook
+)
+
+// Unsolicited reports whether the SCP opened the dialogue. Such a call was not
+// offered, so it has no subscriber and is kept in books of its own.
+func (c *Call) Unsolicited() bool { return c.flags&unsolicited != 0 }
+
+// Unsent reports whether an offered call has yet to send its first message.
+func (c *Call) Unsent() bool { return c.messages == 0 && !c.Unsolicited() }
+
+// Purpose says what a draw is for, so that each is independent of the others.
+type Purpose uint64
+
+// The draws that pick a call, and those that pick what happens in it.
+const (
+	ForSubscriber Purpose = iota
+	ForType
+	ForArrival
+	forCalled
+	forCalling
+	forFate
+	forRing
+	forHold
+	forHangUp
+	forAnnouncement
+	forDataRate
+	purposes = 32
+)
+
+// Draw returns the dice for one purpose in call n. A purpose that recurs, such
+// as the fate of each routed leg, counts its occasions.
+func (cfg *Config) Draw(n uint64, p Purpose, occasion uint8) chance.Dice {
+	return cfg.Dice.For((n<<8|uint64(occasion))*purposes + uint64(p))
+}
+
+func (m *Machine) draw(p Purpose, occasion uint8) chance.Dice {
+	return m.cfg.Draw(m.c.Number, p, occasion)
+}

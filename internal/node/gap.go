@@ -1,0 +1,165 @@
+package node
+
+import (
+	"slices"
+	"time"
+
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+)
+
+// MaxGaps bounds the gaps of one switch. A further one replaces the gap that
+// would end soonest.
+const MaxGaps = 32
+
+// networkGapDuration is the life of a gap that leaves its duration to the network.
+const networkGapDuration = time.Minute
+
+// gapKind is a kind of criteria, in rising priority (TS 29.078 11.5.2.1).
+type gapKind uint8
+
+const (
+	onService gapKind = iota
+	onCallingAndService
+	onCalled
+	onCalledAndService
+)
+
+// gapKey is what tells one gap from another.
+type gapKey struct {
+	digits     number.Digits
+	serviceKey camel.ServiceKey
+	scp        ber.Opt[peerID] // set if the criteria name a gsmSCF
+	kind       gapKind
+	manual     bool
+}
+
+type gap struct {
+	gapKey
+	until, nextCall clock.Time
+	interval        time.Duration // negative lets no call through
+}
+
+// gapTables is the gaps of each switch, made when the first CallGap comes.
+type gapTables [][]gap
+
+// callGap sets, renews or removes a gap at the call's switch (TS 29.078 11.5).
+func (g *gsmSSF) callGap() {
+	arg := &g.args.callGap
+	if !g.parse(arg) {
+		return
+	}
+	const maxDuration, maxInterval = 86400, 60000
+	duration, interval := arg.GapIndicators.Duration, arg.GapIndicators.GapInterval
+	if duration < camel.GapNetworkDuration || duration == -1 || duration > maxDuration || interval < camel.GapAllCalls || interval > maxInterval || g.c.Unsolicited() {
+		g.fail(fault{cause: measure.ProtocolError, op: camel.CallGap.String(), what: "out of range or out of place"}) // class 4: no error to send
+		return
+	}
+	entry := gap{interval: time.Duration(interval) * time.Millisecond, until: g.now.Add(time.Duration(duration) * time.Second)}
+	if duration == camel.GapNetworkDuration {
+		entry.until = g.now.Add(networkGapDuration)
+	}
+	criteria := &arg.GapCriteria.BasicGapCriteria
+	if compound := &arg.GapCriteria.Compound; compound.Set {
+		// The encoding of scfID is each operator's own; it is taken to mean the SCP that sent it.
+		criteria, entry.scp = &compound.V.Basic, ber.Opt[peerID]{Set: compound.V.SCFID != nil}
+		if entry.scp.Set {
+			entry.scp.V = g.peers.home[g.c.Type]
+		}
+	}
+	entry.setCriteria(criteria)
+	entry.manual = arg.ControlType.V == camel.ManuallyInitiated
+	if g.gaps == nil {
+		g.gaps = make(gapTables, g.cfg.Switches.Len())
+	}
+	g.gaps.put(g.now, g.c.Switch, entry)
+	g.gapsUntil = max(g.gapsUntil, entry.until)
+}
+
+func (k *gapKey) setCriteria(c *camel.BasicGapCriteria) {
+	switch called, calling := &c.CalledAddressAndService, &c.CallingAddressAndService; {
+	case c.GapOnService.Set:
+		k.kind, k.serviceKey = onService, c.GapOnService.V.ServiceKey
+	case called.Set:
+		k.kind, k.serviceKey, k.digits = onCalledAndService, called.V.ServiceKey, called.V.CalledAddressValue.Party().Digits()
+	case calling.Set:
+		k.kind, k.serviceKey, k.digits = onCallingAndService, calling.V.ServiceKey, calling.V.CallingAddressValue.Party().Digits()
+	default:
+		k.kind, k.digits = onCalled, c.CalledAddressValue.Party().Digits()
+	}
+}
+
+func (t gapTables) put(now clock.Time, at SwitchID, entry gap) {
+	gaps := slices.DeleteFunc(t[at], func(old gap) bool {
+		if old.gapKey == entry.gapKey && old.until > now {
+			entry.nextCall = old.nextCall // a renewal does not let an extra call through
+		}
+		return old.until <= now || old.gapKey == entry.gapKey
+	})
+	switch {
+	case entry.until <= now:
+	case len(gaps) < MaxGaps:
+		gaps = append(gaps, entry)
+	default:
+		soonest := slices.MinFunc(gaps, func(a, b gap) int { return int(a.until - b.until) })
+		gaps[slices.Index(gaps, soonest)] = entry
+	}
+	t[at] = gaps
+}
+
+// admit decides whether a call may go to the SCP, and says which control it passed.
+func (t gapTables) admit(now clock.Time, at SwitchID, scp peerID, typ *Type, p *parties) (camel.CGEncountered, bool) {
+	if t == nil || typ.Version < camel.V3 || !typ.Kind.IsCall() {
+		return camel.NoCGEncountered, true
+	}
+	calling := p.calling
+	if typ.Kind == Forwarded {
+		calling = p.served.MSISDN
+	}
+	var best *gap
+	for i := range t[at] {
+		if g := &t[at][i]; g.until > now && g.matches(scp, p, calling) && (best == nil || g.rank() > best.rank()) {
+			best = g
+		}
+	}
+	switch {
+	case best == nil:
+		return camel.NoCGEncountered, true
+	case best.interval < 0 || best.interval > 0 && now < best.nextCall:
+		return camel.NoCGEncountered, false
+	}
+	if best.nextCall = now.Add(best.interval); best.manual {
+		return camel.ManualCGEncountered, true
+	}
+	return camel.OverloadEncountered, true
+}
+
+func (k *gapKey) matches(scp peerID, p *parties, calling number.Digits) bool {
+	digits := p.called
+	if k.kind == onCallingAndService {
+		digits = calling
+	}
+	return k.scp.Or(scp) == scp && (k.kind == onCalled || k.serviceKey == p.serviceKey) && digits.HasPrefix(k.digits)
+}
+
+// rank orders matching gaps: one for this gsmSCF first, then called before
+// calling before service, then the longer number, then with a service key,
+// then manual before automatic.
+func (k *gapKey) rank() (rank int) {
+	bit := func(set bool) int {
+		if set {
+			return 1
+		}
+		return 0
+	}
+	for _, part := range [...]int{bit(k.scp.Set), int(min(k.kind, onCalled)), k.digits.Len(), bit(k.kind == onCalledAndService), bit(k.manual)} {
+		rank = rank<<5 | part
+	}
+	return rank
+}
+
+// GapsUntil is when the last gap that the SCP has ordered will end.
+func (m *Machine) GapsUntil() clock.Time { return m.gsm.gapsUntil }

@@ -1,0 +1,79 @@
+package node
+
+import (
+	"slices"
+	"time"
+
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+)
+
+// informationSet has a bit for each of informationTypes that was asked for.
+type informationSet uint8
+
+var informationTypes = []camel.InformationType{
+	camel.CallAttemptElapsedTime, camel.CallStopTime, camel.CallConnectedElapsedTime, camel.ReleaseCause,
+}
+
+// requestInformation is CallInformationRequest (GSM 09.78 9.8).
+func (g *gsmSSF) requestInformation() {
+	arg := &g.args.informationRequest
+	if !g.parse(arg) {
+		return
+	}
+	l, s := g.namedLeg(arg.LegID.V.Or(camel.Leg2))
+	if l == nil {
+		return
+	}
+	var set informationSet
+	for _, t := range arg.Types {
+		i := slices.Index(informationTypes, t)
+		if i < 0 {
+			g.refuse(camel.UnexpectedDataValue)
+			return
+		}
+		set |= 1 << i
+	}
+	if s.state != waiting {
+		g.refuse(camel.UnexpectedComponentSequence)
+		return
+	}
+	l.information = set
+}
+
+// reportInformation sends a leg's CallInformationReport, if one is pending.
+func (g *gsmSSF) reportInformation(l *leg, cause number.CauseValue) {
+	if l.information == 0 {
+		return
+	}
+	var attempt, connected time.Duration
+	if l.answeredAt != 0 {
+		connected = max(0, g.now.Sub(l.answeredAt))
+	}
+	if l.routedAt != 0 && l.id != camel.Leg1 { // a caller's attempt time is 0 (TS 29.078 11.7.1.1)
+		attempt = max(0, g.now.Sub(l.routedAt)-connected)
+	}
+	arg := &g.args.informationReport
+	arg.Reset()
+	arg.LegID = ber.Some(camel.Receiving(l.id))
+	for i, t := range informationTypes {
+		if l.information&(1<<i) == 0 {
+			continue
+		}
+		item := ber.Grow(&arg.Items)
+		*item = camel.RequestedInformation{Type: t}
+		switch t {
+		case camel.CallAttemptElapsedTime:
+			item.Value.AttemptSeconds = ber.Some(int32(min(attempt/time.Second, 255)))
+		case camel.CallStopTime:
+			item.Value.StopTime = g.stamp.at(g.now, g.cfg.Wall)[:7]
+		case camel.CallConnectedElapsedTime:
+			item.Value.Connected = ber.Some(camel.ToTenths(connected))
+		case camel.ReleaseCause:
+			item.Value.ReleaseCause = number.AppendCause(g.scratch[0][:0], cause)
+		}
+	}
+	l.information = 0
+	g.invoke(camel.CallInformationReport, arg)
+}

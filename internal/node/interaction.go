@@ -1,0 +1,223 @@
+package node
+
+import (
+	"slices"
+	"time"
+
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/tcap"
+)
+
+// MaxInteractions bounds the announcements and prompts queued in one call.
+const MaxInteractions = 8
+
+// endless is the length of an announcement that plays until it is cancelled.
+const endless = chance.Longest
+
+// interaction is an announcement or a prompt (GSM 09.78 9.21, 9.22).
+type interaction struct {
+	ends    clock.Time // 0 while it is queued
+	length  time.Duration
+	keyed   number.Digits
+	invoke  tcap.InvokeID
+	segment camel.CallSegmentID
+
+	prompt, improper              bool
+	notifyStarted, notifyComplete bool
+	disconnect                    bool // from the resource, afterwards
+}
+
+// interactions is a gsmSRF's queue. Each segment plays its own in order.
+type interactions struct {
+	queue   [MaxInteractions]interaction
+	n       int
+	askedAt clock.Time // when the last was reported, if the SCP has yet to react
+}
+
+func (q *interactions) all() []interaction { return q.queue[:q.n] }
+
+func (q *interactions) deadline() clock.Time {
+	t := clock.Never
+	for i := range q.all() {
+		t = clock.Earlier(t, q.queue[i].ends)
+	}
+	return t
+}
+
+func (q *interactions) remove(i int) interaction {
+	item := q.queue[i]
+	q.n = len(slices.Delete(q.all(), i, i+1))
+	return item
+}
+
+func (q *interactions) dropSegment(id camel.CallSegmentID) {
+	q.n = len(slices.DeleteFunc(q.all(), func(item interaction) bool { return item.segment == id }))
+}
+
+func (q *interactions) find(id int32) int {
+	return slices.IndexFunc(q.all(), func(item interaction) bool { return item.invoke == tcap.InvokeID(id) })
+}
+
+// interactionInstructed records how long the SCP took to react to the last
+// announcement or prompt.
+func (g *gsmSSF) interactionInstructed(timedOut bool) {
+	if x := g.extra(); x != nil {
+		g.answered(measure.UserInteraction, &x.interactions.askedAt, timedOut)
+	}
+}
+
+// order is an interaction as the SCP asked for it.
+type order struct {
+	interaction
+	at   ber.Opt[camel.CallSegmentID]
+	info ber.Opt[camel.InformationToSend]
+}
+
+// readOrder decodes PlayAnnouncement or PromptAndCollectUserInformation, or refuses it.
+func (g *gsmSSF) readOrder(op camel.Op) (o order, ok bool) {
+	if arg := &g.args.announcement; op == camel.PlayAnnouncement {
+		ok = g.parse(arg)
+		o.notifyStarted, o.notifyComplete, o.disconnect = arg.NotifyStarted.V, arg.NotifyComplete.Or(true), !arg.DisconnectFromIPForbidden.Or(true)
+		o.at, o.info = arg.CallSegmentID, ber.Some(arg.InformationToSend)
+		return o, ok
+	}
+	arg := &g.args.prompt
+	if !g.parse(arg) {
+		return o, false
+	}
+	asked := &arg.CollectedInfo.CollectedDigits.V
+	rule := promptRule(asked)
+	if rule.min < 1 || rule.max < rule.min || rule.max > number.MaxDigits {
+		g.refuse(camel.ParameterOutOfRange)
+		return o, false
+	}
+	o.prompt, o.notifyStarted, o.disconnect = true, arg.NotifyStarted.V, !arg.DisconnectFromIPForbidden.Or(true)
+	o.at, o.info = arg.CallSegmentID, arg.InformationToSend
+	o.keyed, o.length, o.improper = rule.collect(g.nextKeys(rule))
+	if o.improper && asked.ErrorTreatment.V != camel.StdErrorAndInfo { // a second try, which goes the same way
+		o.length *= 2
+	}
+	return o, true
+}
+
+// interact takes an order for the switch's own gsmSRF.
+func (g *gsmSSF) interact(op camel.Op) {
+	if o, ok := g.readOrder(op); ok {
+		if s := g.namedSegment(o.at); s != nil {
+			o.segment = s.id
+			g.enqueue(&g.needExtra().interactions, s.state == interacting, &o)
+		}
+	}
+}
+
+func (g *gsmSSF) enqueue(q *interactions, connected bool, o *order) {
+	switch o.invoke = g.component.ID.V; {
+	case !connected:
+		g.refuse(camel.UnexpectedComponentSequence)
+	case q.find(int32(o.invoke)) >= 0:
+		g.reject(tcap.DuplicateInvokeID, fault{cause: measure.ProtocolError, what: "duplicate invoke id"})
+	case q.n == MaxInteractions:
+		g.refuse(camel.TaskRefused)
+	default:
+		if o.info.Set {
+			g.noteAnnounced(&o.info.V)
+			o.length += g.playingTime(&o.info.V, o.prompt && !o.improper)
+		}
+		g.answered(measure.UserInteraction, &q.askedAt, false)
+		q.queue[q.n] = o.interaction
+		q.n++
+		g.playNext(q, o.segment)
+	}
+}
+
+// playingTime is how long an announcement or tone lasts. One that a caller
+// answers is heard at most once.
+func (g *gsmSSF) playingTime(info *camel.InformationToSend, answered bool) time.Duration {
+	seconds := func(n int32) time.Duration { return min(time.Duration(max(0, n))*time.Second, endless) }
+	once, inband := g.typ.Announcement.Draw(g.draw(forAnnouncement, g.c.prompts)), &info.InbandInfo.V
+	limit, total := inband.Duration, once
+	if info.Tone.Set {
+		limit = info.Tone.V.Duration
+	}
+	if n := time.Duration(min(max(inband.NumberOfRepetitions.V, 1), 127)); inband.NumberOfRepetitions.Set {
+		total = n*once + (n-1)*seconds(inband.Interval.V)
+	} else if limit.Set {
+		total = endless
+	}
+	if limit.V > 0 {
+		total = min(total, seconds(limit.V))
+	}
+	if answered {
+		return min(total, once)
+	}
+	return total
+}
+
+// playNext starts a segment's first interaction, unless it is playing.
+func (g *gsmSSF) playNext(q *interactions, segment camel.CallSegmentID) (playing bool) {
+	i := slices.IndexFunc(q.all(), func(item interaction) bool { return item.segment == segment })
+	if i >= 0 && q.queue[i].ends == 0 {
+		q.queue[i].ends = g.now.Add(q.queue[i].length)
+		if q.queue[i].notifyStarted && g.typ.Version >= camel.V4 {
+			g.reportResource(q.queue[i].invoke, camel.SpecializedResourceReportArg{FirstAnnouncementStarted: true})
+		}
+	}
+	return i >= 0
+}
+
+func (g *gsmSSF) reportResource(linked tcap.InvokeID, report camel.SpecializedResourceReportArg) {
+	g.args.resourceReport = report
+	g.writer.InvokeLinked(&g.c.Dialogue, g.typ.Version, linked, camel.SpecializedResourceReport, &g.args.resourceReport)
+}
+
+// finishInteraction reports the one that has ended.
+func (g *gsmSSF) finishInteraction(q *interactions) interaction {
+	t := q.deadline()
+	item := q.remove(slices.IndexFunc(q.all(), func(item interaction) bool { return item.ends == t }))
+	switch {
+	case item.improper:
+		g.writer.Error(g.typ.Version, item.invoke, camel.ImproperCallerResponse, nil)
+	case item.prompt:
+		g.args.received.DigitsResponse = number.AppendKeyed(g.scratch[0][:0], item.keyed)
+		g.writer.Result(g.typ.Version, item.invoke, camel.PromptAndCollectUserInformation, &g.args.received)
+	case item.notifyComplete:
+		g.reportResource(item.invoke, camel.SpecializedResourceReportArg{Complete: true, AllAnnouncementsComplete: true})
+	}
+	return item
+}
+
+// goOnAfter plays what follows an interaction or, with nothing to follow, starts
+// to time the SCP's reaction.
+func (g *gsmSSF) goOnAfter(q *interactions, item *interaction, suspended bool) {
+	if !g.playNext(q, item.segment) && (item.prompt || item.notifyComplete) && suspended {
+		q.askedAt = g.due()
+	}
+}
+
+func (g *gsmSSF) interactionOver(q *interactions) {
+	item := g.finishInteraction(q)
+	s := g.findSegment(item.segment)
+	if item.disconnect {
+		g.disconnectResource(s)
+	}
+	g.goOnAfter(q, &item, s.state != monitoring)
+}
+
+// cancelInteraction is Cancel for one operation (GSM 09.78 9.9.3). Failing is
+// nobody's fault: the announcement may just have ended.
+func (g *gsmSSF) cancelInteraction(q *interactions, id int32) {
+	i := q.find(id)
+	if i < 0 {
+		g.args.cancelFailed = camel.CancelFailedParameter{Problem: camel.UnknownOperation, Operation: int32(tcap.InvokeID(id))}
+		g.writer.Error(g.typ.Version, g.component.ID.V, camel.CancelFailed, &g.args.cancelFailed)
+		return
+	}
+	item := q.remove(i)
+	g.writer.Error(g.typ.Version, item.invoke, camel.Canceled, nil)
+	g.playNext(q, item.segment)
+}

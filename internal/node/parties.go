@@ -1,0 +1,147 @@
+package node
+
+import (
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
+)
+
+// This file is the call party handling of CAP v4 (TS 29.078 11.15, 11.21,
+// 11.22, 11.31). Each operation leaves its segments held, until the SCP
+// resumes them with ContinueWithArgument.
+
+func (g *gsmSSF) hold(s *segment) {
+	g.segmentInstructed(s, false)
+	s.held = true
+	g.enter(s, waiting)
+}
+
+// newSegment returns a free segment, or refuses the operation.
+func (g *gsmSSF) newSegment(id camel.CallSegmentID) *segment {
+	s := g.findSegment(0)
+	switch {
+	case id < 1 || g.findSegment(id) != nil:
+		g.refuse(camel.UnexpectedDataValue)
+	case s == nil:
+		g.refuse(camel.TaskRefused)
+	default:
+		s.id = id
+		return s
+	}
+	return nil
+}
+
+func (g *gsmSSF) initiateCallAttempt() {
+	arg := &g.args.initiate
+	if !g.parse(arg) {
+		return
+	}
+	g.enlarge()
+	var l *leg
+	for i := range g.legs {
+		if l == nil && g.legs[i].phase == legUnused {
+			l = &g.legs[i]
+		}
+	}
+	id := arg.LegToBeCreated.V.Or(camel.Leg2)
+	switch {
+	case id < camel.Leg2 || g.findLeg(id) != nil:
+		g.refuse(camel.UnexpectedDataValue)
+	case l == nil || g.c.flags&closing != 0:
+		g.refuse(camel.TaskRefused)
+	default:
+		if s := g.newSegment(arg.NewCallSegment.Or(camel.InitialSegment)); s != nil {
+			*l = leg{id: id, segment: s.id, phase: legSetup}
+			g.setDestination(l, arg.DestinationRoutingAddress[0])
+			g.suspend(l, dpCreated)
+			g.args.initiated = camel.InitiateCallAttemptRes{
+				SupportedCamelPhases: allCamelPhases, OfferedCamel4Functionalities: camel4Capabilities, ReleaseCallArgExtensionAllowed: true,
+			}
+			g.succeed(&g.args.initiated)
+		}
+	}
+}
+
+func (g *gsmSSF) splitLeg() {
+	arg := &g.args.splitLeg
+	if !g.parse(arg) {
+		return
+	}
+	g.enlarge()
+	l, source := g.namedLeg(arg.LegToBeSplit.Or(0))
+	id := arg.NewCallSegment.Or(camel.InitialSegment)
+	switch {
+	case l == nil:
+	case source.onResource() || l.phase < legAlerting || id != camel.InitialSegment && (source.id != camel.InitialSegment || l.phase != legActive):
+		g.refuse(camel.UnexpectedComponentSequence)
+	default:
+		if target := g.newSegment(id); target != nil {
+			g.transfer(l, source, target)
+		}
+	}
+}
+
+func (g *gsmSSF) moveLeg() {
+	arg := &g.args.moveLeg
+	if !g.parse(arg) {
+		return
+	}
+	l, source := g.namedLeg(arg.LegIDToMove.Or(0))
+	switch target := g.findSegment(camel.InitialSegment); {
+	case l == nil:
+	case target == nil || target == source || l.phase < legAlerting || source.onResource() || target.onResource():
+		g.refuse(camel.UnexpectedComponentSequence)
+	default:
+		g.transfer(l, source, target)
+	}
+}
+
+// transfer moves a leg. The time charged in its old segment is reported, since
+// the SCP settles each configuration by itself (TS 29.078 11.3.1).
+func (g *gsmSSF) transfer(l *leg, source, target *segment) {
+	g.succeed(nil)
+	for i := range g.meters {
+		if mt := &g.meters[i]; mt.state >= meterReady && g.segmentOf(mt) == source {
+			g.stopMeter(mt, true)
+		}
+	}
+	g.hold(source)
+	l.segment = target.id
+	g.hold(target)
+	if caller := g.caller(target.id); caller != nil && caller.phase == legSetup && l.phase == legActive {
+		caller.phase, caller.answeredAt = legActive, g.now
+		caller.disarm(beforeAnswer)
+		caller.plan(dpNone, 0)
+		g.c.flags |= routed
+		g.startMeters()
+	}
+	if g.partiesIn(source.id) == 0 {
+		g.releaseSegment(source, number.NormalClearing)
+	}
+}
+
+func (g *gsmSSF) disconnectLeg() {
+	arg := &g.args.disconnectLeg
+	if !g.parse(arg) {
+		return
+	}
+	l, s := g.namedLeg(arg.LegToBeReleased.Or(0))
+	if l == nil {
+		return
+	}
+	if s.onResource() {
+		g.refuse(camel.UnexpectedComponentSequence)
+		return
+	}
+	cause := number.NormalUnspecified
+	if arg.ReleaseCause != nil {
+		cause = arg.ReleaseCause.Value()
+	}
+	g.succeed(nil)
+	g.hold(s)
+	if !l.hasParty() {
+		g.reportMetersOf(l)
+	}
+	if g.releaseLeg(l, cause); g.partiesIn(s.id) == 0 {
+		g.releaseSegment(s, cause)
+	}
+}

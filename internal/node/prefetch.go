@@ -1,0 +1,37 @@
+package node
+
+import "github.com/capload/capload/internal/engine/slab"
+
+// With many calls open, each event finds its call, its timer, its index entry
+// and its switch out of the cache. Asking for several at once lets the waits
+// overlap. Nothing here changes what happens.
+
+// Crowded reports whether more calls are open than a processor's cache holds.
+func (m *Machine) Crowded() bool { return m.calls.Len() > 8192 }
+
+// lookAhead fetches what the next timers will need.
+func (m *Machine) lookAhead() {
+	if first, second, ok := m.wheel.Upcoming(); ok {
+		slab.Prefetch(m.calls.At(second))
+		c := m.calls.At(first) // fetched the time before
+		slab.Prefetch(&m.cfg.Switches.rows[c.Switch])
+	}
+}
+
+// Expect fetches what messages for these transaction ids will need.
+func (m *Machine) Expect(ids []uint32, also func(*Call)) {
+	for _, id := range ids {
+		m.calls.Expect(id)
+	}
+	for _, id := range ids {
+		if slot, c := m.calls.Find(id); c != nil {
+			slab.Prefetch(c)
+			m.wheel.Expect(slot)
+		}
+	}
+	for _, id := range ids {
+		if _, c := m.calls.Find(id); c != nil {
+			also(c)
+		}
+	}
+}

@@ -1,0 +1,126 @@
+package node
+
+import (
+	"slices"
+
+	"github.com/capload/capload/internal/stack/dialogue"
+	"github.com/capload/capload/internal/stack/network"
+	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/tcap"
+)
+
+// unsolicitedPurposes is the dialogues that the SCP may open for themselves.
+var unsolicitedPurposes = []camel.Purpose{camel.ForSCFCall, camel.ForInterrogation, camel.ForModification, camel.ForUSSD}
+
+// UnsolicitedTypes returns the types of the dialogues that the SCP opens. Their
+// people behave like those of the mix's first call, or first USSD session.
+func UnsolicitedTypes(mix []Type) (types []Type) {
+	for _, purpose := range unsolicitedPurposes {
+		t, kind := NewType(Originating, camel.V4), query
+		switch purpose {
+		case camel.ForSCFCall:
+			kind = Originating
+		case camel.ForUSSD:
+			kind = USSD
+		}
+		if i := slices.IndexFunc(mix, func(t Type) bool { return t.Kind == kind || kind != USSD && t.Kind.IsCall() }); i >= 0 {
+			t = mix[i]
+		}
+		t.Name, t.Kind, t.Version, t.Expect, t.context = "scp-initiated", kind, camel.V4, Expect{}, purpose.Context(camel.V4)
+		types = append(types, t)
+	}
+	return types
+}
+
+// Addressee says which Machine a message is for: the one that has a transaction
+// id, or the one that has a switch. With neither, any will do.
+func (cfg *Config) Addressee(in *network.Indication) (id ber.Opt[uint32], at ber.Opt[SwitchID]) {
+	if tid := tcap.Destination(in.Data); tid.Len > 0 && !in.Returned.Set {
+		return ber.Opt[uint32]{V: tid.Value, Set: tid.Len == 4}, at
+	}
+	var msg tcap.Message
+	var first tcap.Component
+	_ = msg.Parse(in.Data) // whoever handles it reports the error
+	_, _ = first.Parse(msg.Components)
+	switch context := camel.FindContext(msg.Dialogue.Context); {
+	case in.Returned.Set:
+		id = ber.Opt[uint32]{V: msg.OTID.Value, Set: msg.OTID.Len == 4}
+	case context == nil:
+	case context.Purpose == camel.ForSCFGPRS:
+		id = ber.Some(referenceID(camel.ParseGPRSReference(msg.Dialogue.UserInformation)))
+	case context.Purpose == camel.ForInterrogation:
+		var arg camel.AnyTimeInterrogationArg
+		if arg.Parse(first.Parameter, context.Version) == nil {
+			i, known := cfg.findSubscriber(&arg.Subscriber)
+			at = ber.Opt[SwitchID]{V: cfg.Switches.Home(i), Set: known}
+		}
+	}
+	return id, at
+}
+
+// receiveUnknown handles a message for no open transaction (Q.774 table 7).
+func (m *Machine) receiveUnknown(from Link, in *network.Indication, msg *tcap.Message, err error) {
+	var answer []byte
+	switch {
+	case in.Returned.Set:
+	case err == nil && msg.Type == tcap.End: // after our pre-arranged end
+		return
+	case msg.OTID.Len == 0 || msg.Type == tcap.End || msg.Type == tcap.Abort:
+	case err != nil:
+		answer = m.writer.ProviderAbort(msg.OTID, abortCause(err))
+	case msg.Type != tcap.Begin:
+		answer = m.writer.ProviderAbort(msg.OTID, tcap.UnrecognizedTransactionID)
+	default:
+		if answer = m.accept(from, in, msg); answer == nil {
+			return
+		}
+	}
+	m.host.Stray()
+	if answer != nil {
+		m.envelope = in.Reply()
+		m.host.Reply(from, &m.envelope, answer)
+	}
+}
+
+// accept takes a dialogue that the SCP opens, or returns the refusal.
+func (m *Machine) accept(from Link, in *network.Indication, begin *tcap.Message) (refusal []byte) {
+	context := camel.FindContext(begin.Dialogue.Context)
+	switch {
+	case context == nil:
+		return m.writer.Refuse(begin)
+	case context.Purpose == camel.ForSCFGPRS:
+		if reason, resumed := m.gprs.resume(begin); !resumed {
+			var d dialogue.Dialogue
+			d.Accept(begin)
+			return m.writer.Abort(&d, reason)
+		}
+	case !slices.Contains(unsolicitedPurposes, context.Purpose):
+		return m.writer.Refuse(begin)
+	case !m.openUnsolicited(from, in, begin, context.Purpose):
+		return m.writer.ProviderAbort(begin.OTID, tcap.ResourceLimitation)
+	}
+	m.c.Accept(begin)
+	m.handle(in, begin, nil)
+	m.settle()
+	return nil
+}
+
+// openUnsolicited reports false if there is no room. The HLR answers to the
+// last, since an open call may be waiting for it.
+func (m *Machine) openUnsolicited(from Link, in *network.Indication, begin *tcap.Message, purpose camel.Purpose) bool {
+	typ := TypeID(len(m.cfg.Types) - len(unsolicitedPurposes) + slices.Index(unsolicitedPurposes, purpose))
+	peer, peerKnown := m.peers.intern(in.Label.OPC, in.Calling)
+	own, ownKnown := peerID(0), true
+	if !purpose.IsMAP() { // an HLR may be called by any subscriber's number, and answers with its own
+		own, ownKnown = m.peers.intern(in.Label.DPC, in.Called)
+	}
+	if m.calls.Full() || !peerKnown || !ownKnown || m.Refusing && m.cfg.Types[typ].Kind != query {
+		return false
+	}
+	c := m.open(&Arrival{Due: m.now, Number: uint64(begin.OTID.Value), Switch: m.home, Type: typ})
+	c.flags, c.peer, c.own, c.Link = unsolicited, peer, own, from
+	m.load(m.slot, c)
+	m.host.Opened(c)
+	return true
+}

@@ -1,0 +1,53 @@
+package report
+
+import (
+	"strings"
+
+	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/stats"
+)
+
+// hints is searched in order. An empty part matches any detail, and DETAIL in
+// the text stands for it.
+var hints = []struct {
+	cause      measure.Cause
+	part, text string
+}{
+	{measure.SCCPReturn, "of such nature", "SCCP: the STP returned the message: DETAIL; check --gt-form, --translation-type, --gt-nature and --gt-plan"},
+	{measure.SCCPReturn, "no translation", "SCCP: the STP returned the message: DETAIL; check --scp-gt"},
+	{measure.SCCPReturn, "unequipped", "SCCP: the message came back: DETAIL; check --scp-ssn and --dpc"},
+	{measure.SCCPReturn, "subsystem", "SCCP: the message came back: DETAIL; check --scp-ssn, and that the SCP is in service"},
+	{measure.SCCPReturn, "segmentation", "SCCP: the message came back: DETAIL; make the InitialDP shorter, or try --sccp ludt"},
+	{measure.SCCPReturn, "", "SCCP: the network returned the message: DETAIL; check --dpc, --scp-gt and the STP's routes"},
+	{measure.LinkDown, "cannot reach", "M3UA: DETAIL; check --dpc and the STP's routes"},
+	{measure.LinkDown, "not reading", "transport: DETAIL; the peer is hung or far beyond its capacity"},
+	{measure.LinkDown, "", "M3UA: DETAIL; the peer's log should say why it dropped the association"},
+	{measure.TssfTimeout, "after initialDP", "TCAP: the SCP gave no instruction. If nothing came back at all, the message or its answer was lost in routing: " +
+		"check --dpc, --ni, --rc and --scp-gt, and that the network routes --opc and --ssf-gt back to capload"},
+	{measure.TssfTimeout, "processUnstructuredSS", "TCAP: the SCP gave no answer to USSD; check hlr.scp_ssn in the profile, and that the network routes hlr.ssn back to capload"},
+	{measure.TssfTimeout, "", "CAP: the SCP fell silent: DETAIL; look at its log, or allow more time with --tssf"},
+	{measure.UserAbort, "context not supported", "TCAP: the SCP does not serve this application context; check --cap"},
+	{measure.UserAbort, "", "CAP: the SCP aborted the dialogue: DETAIL; check --service-key and --cap, and look at its log"},
+	{measure.ProviderAbort, "unrecognizedTransactionID", "TCAP: the peer does not know the dialogue; with several SCPs behind one address, each must answer from its own"},
+	{measure.ProviderAbort, "", "TCAP: the peer's TCAP aborted the dialogue: DETAIL; check --cap and --scp-ssn"},
+	{measure.ReturnError, "missingCustomerRecord", "CAP: the SCP knows no such service or subscriber; check --service-key and --subscribers"},
+	{measure.ReturnError, "Parameter", "CAP: the SCP answered DETAIL; set or omit parameters under initial_dp in the profile, or copy a real call with `capload profile from-pcap`"},
+	{measure.ReturnError, "", "CAP: the SCP answered DETAIL; check --service-key, --subscribers and the numbers' formats"},
+	{measure.Reject, "", "CAP: the SCP rejected an operation: DETAIL; check --cap, and initial_dp in the profile"},
+	{measure.DecodeError, "", "CAP: the SCP's message could not be read: DETAIL; check --cap, and look at it with --pcap"},
+	{measure.ProtocolError, "", "CAP: the SCP did what a switch does not allow: DETAIL; check --cap"},
+	{measure.Unexpected, "unknownSubscriber", "HLR: the SCP asked about someone who is not in the pool: DETAIL; check --subscribers, and the format of the numbers that the SCP uses"},
+	{measure.Unexpected, "released", "service: the SCP did not let the call through: DETAIL; check --subscribers (are they provisioned, with credit?), " +
+		"--service-key and --called, or change expect in the profile"},
+	{measure.Unexpected, "", "service: DETAIL, which is not what the profile expects; check --service-key, or change expect"},
+}
+
+// Advice names the layer at which a call failed, and what to check.
+func Advice(f stats.Failure) string {
+	for _, h := range hints {
+		if string(h.cause) == f.Cause && strings.Contains(f.Detail, h.part) {
+			return strings.Replace(h.text, "DETAIL", f.Detail, 1)
+		}
+	}
+	return ""
+}
