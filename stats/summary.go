@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"time"
 )
 
 // Format is the version of summary.json.
@@ -126,75 +125,6 @@ type Finding struct {
 type Change struct {
 	AtSeconds float64 `json:"at_seconds"`
 	Text      string  `json:"text"`
-}
-
-// Link is an association as last seen.
-type Link struct {
-	Name           string  `json:"name"`
-	State          string  `json:"state"`
-	Problem        string  `json:"problem,omitempty"`
-	Losses         uint32  `json:"losses"`
-	Received       uint64  `json:"received"`
-	BacklogBytes   int     `json:"backlog_bytes"`
-	BlockedSeconds float64 `json:"blocked_seconds"`
-}
-
-// Run says what was run.
-type Run struct {
-	ID              string    `json:"id"` // the same for all shards of one run
-	Profile         string    `json:"profile"`
-	Seed            uint64    `json:"seed"`
-	Targets         []string  `json:"targets"`
-	SSFs            int       `json:"ssfs"`
-	Workers         int       `json:"workers"`
-	Started         time.Time `json:"started"`
-	DurationSeconds float64   `json:"duration_seconds"`
-	Version         string    `json:"capload_version"`
-	Shards          []Shard   `json:"shards,omitempty"`
-}
-
-// Shard is one of the parts that a result is made of.
-type Shard struct {
-	Index         int     `json:"index"` // from 1
-	Of            int     `json:"of"`
-	Agent         string  `json:"agent,omitempty"`
-	ClockOffsetMs float64 `json:"clock_offset_ms,omitempty"` // the agent's clock minus the controller's
-	Lost          bool    `json:"lost,omitempty"`
-}
-
-// Capacity is the result of a search.
-type Capacity struct {
-	CPS        float64  `json:"cps"` // the highest rate that held the thresholds; 0 if none did
-	Limit      Limit    `json:"limit"`
-	Confirmed  bool     `json:"confirmed"`  // by a longer step
-	Result     string   `json:"result"`     // in a sentence
-	Thresholds []string `json:"thresholds"` // that each step had to hold
-	Steps      []Step   `json:"steps"`
-}
-
-// Limit is what ended a capacity search.
-type Limit string
-
-// The limits.
-const (
-	LimitSCP         Limit = "scp"
-	LimitTo          Limit = "to"   // the highest rate allowed still passed
-	LimitFrom        Limit = "from" // the lowest failed
-	LimitGenerator   Limit = "generator"
-	LimitSubscribers Limit = "subscribers"
-	LimitInterrupted Limit = "interrupted"
-)
-
-// Step is one rate of a capacity search, judged on its own calls.
-type Step struct {
-	CPS             float64            `json:"cps"`
-	Verdict         Verdict            `json:"verdict"`
-	Reason          string             `json:"reason,omitempty"`
-	Confirmation    bool               `json:"confirmation"`
-	FromSeconds     float64            `json:"from_seconds"`
-	DurationSeconds float64            `json:"duration_seconds"`
-	Calls           Calls              `json:"calls"`
-	Latency         map[string]Latency `json:"latency"`
 }
 
 // ReadSummary reads the summary.json in a run folder.

@@ -16,9 +16,9 @@ func (w *worker) tally(c *node.Call) *measure.Group { return w.sheet.Group(c.Pha
 func (w *worker) Send(c *node.Call, e *network.Envelope, message []byte) (refusal string) {
 	first := c.Unsent()
 	if first {
-		refusal = w.outbox.assign(c)
+		refusal = w.outbox.assign(c, e)
 	} else {
-		refusal = w.outbox.keep(c)
+		refusal = w.outbox.keep(c, e)
 	}
 	if refusal != "" {
 		if first {

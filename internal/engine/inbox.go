@@ -5,6 +5,7 @@ import (
 
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
@@ -130,9 +131,10 @@ func (e *Engine) newSorter(port network.Port, index int) *sorter {
 	return s
 }
 
-func (s *sorter) receive(at clock.Time, batch []m3ua.Message) {
+func (s *sorter) receive(at clock.Time, batch []link.Delivery) {
 	e := s.engine
-	for _, m := range batch {
+	for _, d := range batch {
+		m := d.Message
 		if !e.receiver.Unwrap(&s.in, at, s.port, m) {
 			continue
 		}

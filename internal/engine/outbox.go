@@ -72,7 +72,7 @@ func (o *outbox) hasRoom() bool {
 }
 
 // assign gives a new call the next association in turn that has room.
-func (o *outbox) assign(c *node.Call) (refusal string) {
+func (o *outbox) assign(c *node.Call, _ *network.Envelope) (refusal string) {
 	for range o.outlets {
 		if o.turn++; o.turn >= len(o.outlets) {
 			o.turn = 0
@@ -87,7 +87,7 @@ func (o *outbox) assign(c *node.Call) (refusal string) {
 
 // keep leaves an open call on its association, so that its messages stay in
 // order. If that is down it fails over, to the same peer if it can.
-func (o *outbox) keep(c *node.Call) (refusal string) {
+func (o *outbox) keep(c *node.Call, e *network.Envelope) (refusal string) {
 	current := &o.outlets[c.Link]
 	switch {
 	case current.takes(backlogForOpenCalls):
@@ -101,7 +101,7 @@ func (o *outbox) keep(c *node.Call) (refusal string) {
 			return ""
 		}
 	}
-	return o.assign(c)
+	return o.assign(c, e)
 }
 
 func (o *outbox) refusal() string {

@@ -40,16 +40,6 @@ type Simulation struct {
 	wakes []clock.Time // by worker
 }
 
-// SimulatedLink is the one association. Its state is the caller's to set.
-type SimulatedLink struct {
-	Is     link.State
-	Lost   uint32
-	Queued int
-
-	s   *Simulation
-	tap Tap
-}
-
 type flight struct {
 	at       clock.Time
 	messages []byte
@@ -71,35 +61,6 @@ func Simulate(p *Plan, options Options) *Simulation {
 
 // Quit ends the run where it stands.
 func (s *Simulation) Quit() { s.stopOnce.Do(func() { close(s.stop); close(s.done) }) }
-
-// State is Is.
-func (l *SimulatedLink) State() link.State { return l.Is }
-
-// Losses is Lost.
-func (l *SimulatedLink) Losses() uint32 { return l.Lost }
-
-// Backlog is Queued.
-func (l *SimulatedLink) Backlog() int { return l.Queued }
-
-// Route is the only one.
-func (*SimulatedLink) Route() int { return 0 }
-
-// Scope is empty.
-func (*SimulatedLink) Scope() m3ua.Scope { return nil }
-
-// Send hands messages to the peer at once.
-func (l *SimulatedLink) Send(messages []byte) bool {
-	s := l.s
-	for m := range m3ua.All(messages) {
-		if l.tap != nil {
-			l.tap(0, link.Sent, s.Now, m)
-		}
-		if s.receiver.Unwrap(&s.in, s.Now, l, m) {
-			s.Peer.Receive(s.Now, 0, &s.in)
-		}
-	}
-	return true
-}
 
 // Deliver takes the peer's message, to arrive at the given time. It is an scp.Output.
 func (s *Simulation) Deliver(at clock.Time, _ uint8, e *network.Envelope, message []byte) {
@@ -166,7 +127,7 @@ func (s *Simulation) arrive() {
 			if s.Link.tap != nil {
 				s.Link.tap(0, link.Received, s.Now, m)
 			}
-			s.sorter.receive(s.Now, []m3ua.Message{m})
+			s.sorter.receive(s.Now, []link.Delivery{{Message: m, Arrival: link.Arrival{Earliest: s.Now, Latest: s.Now}}})
 		}
 		s.spare = append(s.spare, messages)
 		for i, w := range s.workers { // there is no other goroutine to empty a full inbox

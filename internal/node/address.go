@@ -145,6 +145,17 @@ func (t *peerTable) follow(current peerID, in *network.Indication) peerID {
 	return current
 }
 
+// opener returns where the answers go in a dialogue that the SCP opens. It is
+// as for follow, except that a global title goes back to the node that relayed it.
+func (t *peerTable) opener(in *network.Indication) (peerID, bool) {
+	pc := in.Label.OPC
+	var a sccp.Address
+	if a.Parse(in.Calling) == nil && a.RouteOnSSN {
+		pc = a.PointCode.Or(pc)
+	}
+	return t.intern(pc, in.Calling)
+}
+
 // address fills in the envelope for a message of c. One call keeps one of the
 // 16 link selectors, and so one stream.
 func (m *Machine) address(c *Call, to peerID) {

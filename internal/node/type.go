@@ -95,6 +95,7 @@ type Type struct {
 	Ring, Hold    chance.Distribution
 	NoAnswer      time.Duration       // how long the network lets a phone ring
 	Announcement  chance.Distribution // how long one takes to play
+	Patience      time.Duration       // with one that does not end
 	Keys          []number.Digits     // for each prompt in turn, in the ISUP alphabet; none keys whatever fits
 
 	// How often the served subscriber does these during a call; zero is never.

@@ -110,7 +110,7 @@ func (m *Machine) accept(from Link, in *network.Indication, begin *tcap.Message)
 // last, since an open call may be waiting for it.
 func (m *Machine) openUnsolicited(from Link, in *network.Indication, begin *tcap.Message, purpose camel.Purpose) bool {
 	typ := TypeID(len(m.cfg.Types) - len(unsolicitedPurposes) + slices.Index(unsolicitedPurposes, purpose))
-	peer, peerKnown := m.peers.intern(in.Label.OPC, in.Calling)
+	peer, peerKnown := m.peers.opener(in)
 	own, ownKnown := peerID(0), true
 	if !purpose.IsMAP() { // an HLR may be called by any subscriber's number, and answers with its own
 		own, ownKnown = m.peers.intern(in.Label.DPC, in.Called)

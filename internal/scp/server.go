@@ -7,7 +7,6 @@ import (
 	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/camel"
-	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
 )
 
@@ -72,12 +71,12 @@ func (s *Server) Close() {
 
 func (s *Server) newReceiver(a *link.Association) link.Receiver {
 	var in network.Indication
-	return func(at clock.Time, batch []m3ua.Message) {
+	return func(at clock.Time, batch []link.Delivery) {
 		s.mu.Lock()
 		defer s.mu.Unlock()
 		s.release(at) // first, so that nothing overtakes an answer that is due
-		for _, m := range batch {
-			if s.receiver.Unwrap(&in, at, a, m) {
+		for _, d := range batch {
+			if s.receiver.Unwrap(&in, at, a, d.Message) {
 				s.node.Receive(s.now, uint8(a.Index), &in)
 			}
 		}

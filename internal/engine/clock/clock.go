@@ -20,6 +20,13 @@ var origin = time.Now().Add(-time.Second)
 // Now reads the clock.
 func Now() Time { return Time(time.Since(origin)) }
 
+// NowAndDate reads the clock and the wall clock together, to turn the kernel's
+// timestamps into Times.
+func NowAndDate() (Time, time.Time) {
+	date := time.Now()
+	return Time(date.Sub(origin)), date
+}
+
 // Add returns t+d.
 func (t Time) Add(d time.Duration) Time { return t + Time(d) }
 

@@ -1,10 +1,8 @@
 package profile
 
 import (
-	"cmp"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"time"
 
@@ -137,29 +135,6 @@ func (c *checker) poolPath() string {
 	return "subscribers.count"
 }
 
-func (c *checker) rules() (r measure.Rules) {
-	calls := c.namedCalls()
-	for _, call := range calls {
-		r.Types = append(r.Types, call.Name)
-	}
-	for i, t := range c.Thresholds {
-		if t.Type != "" && !slices.Contains(r.Types, t.Type) {
-			c.complain("thresholds."+strconv.Itoa(i), "no call type is named %s; %s", human.Excerpt(t.Type), human.Suggest(t.Type, r.Types))
-		}
-		r.Thresholds = append(r.Thresholds, t)
-	}
-	for i, call := range calls {
-		for j, t := range call.Thresholds {
-			if t.Type != "" {
-				c.complain(fmt.Sprintf("calls.%d.thresholds.%d", i, j), "under a call type, leave out %s", human.Excerpt(t.Type+":"))
-			}
-			t.Type, t.Expr = call.Name, call.Name+":"+t.Expr
-			r.Thresholds = append(r.Thresholds, t)
-		}
-	}
-	return r
-}
-
 // numberRange makes a range of count numbers, if they fit in the digits of the first.
 func (c *checker) numberRange(path string, first Digits, count uint64) subscriber.Range {
 	value, err := strconv.ParseUint(string(first), 10, 64)
@@ -172,54 +147,4 @@ func (c *checker) numberRange(path string, first Digits, count uint64) subscribe
 		c.complain(path, "only %s follow %s before the digits run out, and %s are needed", human.Count(r.Room()), first, human.Count(count))
 	}
 	return r
-}
-
-func (c *checker) subscribers() *subscriber.Pool {
-	s := &c.Subscribers
-	pool := &subscriber.Pool{Concurrent: s.Concurrent, Size: 1}
-	if err := subscriber.CheckMSISDN(string(s.MSISDN)); err != nil {
-		c.complain("subscribers.msisdn", "%v", err)
-		return pool
-	}
-	if err := subscriber.CheckIMSI(string(s.IMSI)); err != nil {
-		c.complain("subscribers.imsi", "%v", err)
-		return pool
-	}
-	pool.MSISDN, pool.IMSI = c.numberRange("", s.MSISDN, 1), c.numberRange("", s.IMSI, 1)
-	pool.Size = min(defaultPool, pool.MSISDN.Room(), pool.IMSI.Room())
-	if s.File != "" {
-		var warnings []string
-		if pool.Table, warnings = subscriber.Load(s.File, &c.problems); pool.Table == nil {
-			return pool
-		}
-		pool.Size, c.warnings = pool.Table.Rows(), append(c.warnings, warnings...)
-		if c.given("hlr") { // or else its first query would wait for this
-			pool.Table.BuildIndexes()
-		}
-		if pool.Table.Random {
-			pool.Order = subscriber.Random
-		}
-	}
-	switch {
-	case s.Count == nil:
-	case s.File != "" && *s.Count > pool.Size:
-		c.complain("subscribers.count", "%s has only %s", s.File, human.Plural(pool.Size, "row"))
-	case s.File == "" && c.fromFile("subscribers.count") && c.overridden("subscribers.msisdn", "subscribers.imsi"):
-		pool.Size = min(*s.Count, pool.MSISDN.Room(), pool.IMSI.Room())
-	case s.File == "":
-		c.numberRange("subscribers.count", s.MSISDN, *s.Count)
-		c.numberRange("subscribers.count", s.IMSI, *s.Count)
-		fallthrough
-	default:
-		pool.Size = *s.Count
-	}
-	if s.Order != nil {
-		pool.Order = map[string]subscriber.Order{"random": subscriber.Random, "hot": subscriber.Hot}[*s.Order]
-	}
-	if s.Hot != nil && s.Order == nil {
-		pool.Order = subscriber.Hot
-	}
-	hot := cmp.Or(s.Hot, &defaultHot)
-	pool.HotSize, pool.HotShare = max(1, uint64(float64(hot.Subscribers)*float64(pool.Size))), float64(hot.Calls)
-	return pool
 }

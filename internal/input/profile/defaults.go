@@ -6,7 +6,6 @@ import (
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/wire/camel"
-	"github.com/capload/capload/internal/wire/number"
 )
 
 // Defaults that depend on what else is given. The identities are in test
@@ -38,11 +37,7 @@ func (d *Document) setDefaults() {
 		Tssf: 10 * time.Second, TssfUI: 5 * time.Minute, Tccd: 10 * time.Second, End: "prearranged",
 	}
 	d.HLR = HLR{Delay: chance.Fixed(5 * time.Millisecond), SSN: camel.HLRSSN, SCPSSN: camel.MAPSSN}
-	d.Network = Network{
-		Associations: 1, ConnectTimeout: 5 * time.Second, OPC: 1, DPC: 2, NI: 2, Beat: 30 * time.Second,
-		RouteOn: "gt", SCPGT: "99900000001", SCPSSN: camel.SSN, SSFSSN: camel.SSN,
-		GTForm: 4, GTNature: Nature(number.International), GTPlan: Plan(number.E164), SCCP: "udt", ProtocolClass: 1,
-	}
+	d.Network = defaultNetwork()
 }
 
 // NewCall returns a call type in which nothing has been given.
@@ -56,7 +51,7 @@ func (c *Call) setDefaults() {
 		Weight: 1, Kind: "originating", ServiceKey: 100, Outcomes: Outcomes{Answered: 1}, HangUp: HangUp{Caller: 1},
 		Ring: chance.Fixed(2 * time.Second), Hold: chance.Fixed(5 * time.Second),
 		NoAnswer: 30 * time.Second, Announcement: chance.Fixed(time.Second),
-		Assist: "ssf", USSD: USSD{Dial: "*100#", Alphabet: "gsm7"},
+		Patience: 30 * time.Second, RouteBy: "scp_gt", Assist: "ssf", USSD: USSD{Dial: "*100#", Alphabet: "gsm7"},
 	}
 	c.DataRate, _ = chance.ParseDataRate("1Mbit") // a constant
 }

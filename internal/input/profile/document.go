@@ -1,6 +1,6 @@
 // Package profile reads, checks and writes profiles, and turns one into a plan.
 //
-// The structs in this file are the format. Their tags give each setting's name,
+// Document and the structs under it are the format. Their tags give each setting's name,
 // its limits and its help, from which come the loader's checks, the flags' help
 // and the JSON Schema. A pointer is a setting that may be absent.
 package profile
@@ -11,7 +11,6 @@ import (
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -109,6 +108,7 @@ type Call struct {
 	ServiceKey int             `yaml:"service_key" range:"0..2147483647" help:"the service to ask for"`
 	SCPGT      *Digits         `yaml:"scp_gt" help:"this type's SCP, if not the network's"`
 	DPC        *m3ua.PointCode `yaml:"dpc" help:"this type's destination point code, if not the network's"`
+	RouteBy    string          `yaml:"route_by" enum:"scp_gt msisdn imsi" help:"the global title that the first message is sent to: the SCP's, or the subscriber's own"`
 	Called     Numbers         `yaml:"called" short:"list" help:"the numbers dialled, or forwarded to"`
 	Calling    Numbers         `yaml:"calling" short:"list" help:"the callers of terminating and forwarded calls"`
 
@@ -118,6 +118,7 @@ type Call struct {
 	Hold         chance.Distribution `yaml:"hold" help:"time from answer until hang-up, or the life of a PDP context"`
 	NoAnswer     time.Duration       `yaml:"no_answer_after" help:"how long the network lets a phone ring"`
 	Announcement chance.Distribution `yaml:"announcement" help:"how long an announcement plays"`
+	Patience     time.Duration       `yaml:"patience" range:"100ms.." help:"how long a caller listens to an announcement that does not end"`
 	Digits       []Keys              `yaml:"digits" range:"0..32" help:"what is keyed at each prompt in turn, or 'none'; by default, whatever fits"`
 	MidCall      MidCall             `yaml:"mid_call" help:"what the subscriber does during a CAP v4 call"`
 	Assist       string              `yaml:"assist" enum:"ssf srf none" help:"the node that answers a temporary connection"`
@@ -174,34 +175,6 @@ type HLR struct {
 	SCPSSN int                 `yaml:"scp_ssn" range:"2..255" help:"the SCP's subsystem number for USSD"`
 }
 
-// Expect is what the SCP should do.
-type Expect struct {
-	Anything     bool           `yaml:"anything" help:"check nothing"`
-	Routed       *bool          `yaml:"routed" help:"whether the call is let through"`
-	ConnectedTo  *Pattern       `yaml:"connected_to" help:"the number of the first Connect; X is any digit, and a final * any more"`
-	ReleasedWith *int           `yaml:"released_with" range:"0..255" help:"the cause of a release"`
-	Granted      *time.Duration `yaml:"granted" range:"100ms..24h" help:"the least that the first ApplyCharging grants"`
-	Announcement *MessageID     `yaml:"announcement" help:"the id of a message that is played, or 'any'"`
-	Text         string         `yaml:"text" help:"part of a USSD text that the SCP sends"`
-}
-
-// Subscribers is who makes the calls.
-type Subscribers struct {
-	File       string  `yaml:"file" help:"a CSV or SIPp injection file, instead of the ranges"`
-	MSISDN     Digits  `yaml:"msisdn" help:"the first number"`
-	IMSI       Digits  `yaml:"imsi" help:"the first IMSI"`
-	Count      *uint64 `yaml:"count" range:"1..4294967295" help:"how many there are; by default a hundred million, or all of the file"`
-	Order      *string `yaml:"order" enum:"sequence random hot" help:"who calls next; by default, sequence"`
-	Hot        *Hot    `yaml:"hot" help:"the busy few, for order: hot"`
-	Concurrent bool    `yaml:"concurrent" help:"let one subscriber be in several calls at once"`
-}
-
-// Hot is a hot set.
-type Hot struct {
-	Subscribers Share `yaml:"subscribers" help:"the share of the pool, from its start"`
-	Calls       Share `yaml:"calls" help:"the share of the calls that they make"`
-}
-
 // SSFs is the emulated switches.
 type SSFs struct {
 	Count      int           `yaml:"count" range:"1..1000000" help:"how many gsmSSFs to emulate"`
@@ -213,33 +186,4 @@ type SSFs struct {
 	TssfUI     time.Duration `yaml:"tssf_ui" range:"1ms..30m" help:"the same, during user interaction"`
 	Tccd       time.Duration `yaml:"tccd" range:"1ms..30m" help:"how long to wait for the next ApplyCharging"`
 	End        string        `yaml:"end" enum:"prearranged basic" help:"how the gsmSSF ends a dialogue"`
-}
-
-// Network is how to reach the SCP.
-type Network struct {
-	Targets        []link.Address `yaml:"targets" range:"0..256" help:"an SCP or STP: sctp://host[/host2]:2905 or tcp://host:port"`
-	Listen         *link.Address  `yaml:"listen" help:"wait here for the peer to connect, instead"`
-	Local          *LocalAddress  `yaml:"local" help:"our host[/host2][:port]; a port counts up for further associations"`
-	Associations   int            `yaml:"associations" range:"1..256" help:"associations to each target"`
-	ConnectTimeout time.Duration  `yaml:"connect_timeout" range:"10ms.." help:"how long to wait for the first link"`
-
-	OPC         m3ua.PointCode `yaml:"opc" help:"our point code, as a number or 3-8-3"`
-	DPC         m3ua.PointCode `yaml:"dpc" help:"the point code of the SCP, or of the STP that translates its global title"`
-	NI          int            `yaml:"ni" range:"0..3" help:"network indicator: 0 international, 2 national"`
-	RC          *uint32        `yaml:"rc" help:"M3UA routing context"`
-	NA          *uint32        `yaml:"na" help:"M3UA network appearance"`
-	ASPID       *uint32        `yaml:"asp_id" help:"M3UA ASP identifier; it counts up for further associations"`
-	TrafficMode *string        `yaml:"traffic_mode" enum:"override loadshare broadcast" help:"M3UA traffic mode"`
-	Beat        time.Duration  `yaml:"beat" range:"0,100ms.." help:"M3UA heartbeat period; 0 sends none"`
-
-	RouteOn         string `yaml:"route_on" enum:"gt ssn" help:"route on global title, or on point code and subsystem"`
-	SCPGT           Digits `yaml:"scp_gt" help:"the SCP's global title"`
-	SCPSSN          int    `yaml:"scp_ssn" range:"2..255" help:"the SCP's subsystem number"`
-	SSFSSN          int    `yaml:"ssf_ssn" range:"2..255" help:"our subsystem number"`
-	GTForm          int    `yaml:"gt_form" range:"1..4" help:"the global title indicator of Q.713"`
-	TranslationType int    `yaml:"translation_type" range:"0..255" help:"of both global titles"`
-	GTNature        Nature `yaml:"gt_nature" help:"their nature of address"`
-	GTPlan          Plan   `yaml:"gt_plan" help:"their numbering plan"`
-	SCCP            string `yaml:"sccp" enum:"udt xudt ludt" help:"the SCCP message; one too long for UDT or XUDT is segmented"`
-	ProtocolClass   int    `yaml:"protocol_class" range:"0..1" help:"the SCCP protocol class"`
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/capload/capload/internal/input/subscriber"
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
 	"github.com/capload/capload/internal/wire/ussd"
@@ -72,6 +71,7 @@ func (c *checker) callType(path string, call *Call) node.Type {
 	t.Fates = c.weights(path+".outcomes", o.Answered, o.Busy, o.NoAnswer, o.Abandoned, o.Unroutable)
 	t.CallerHangsUp = c.weights(path+".hang_up", call.HangUp.Caller, call.HangUp.Called).Share(0)
 	t.Ring, t.Hold, t.NoAnswer, t.Announcement = call.Ring, call.Hold, call.NoAnswer, call.Announcement
+	t.Patience = call.Patience
 	t.PressKeysEvery, t.MoveEvery, t.ChangeServiceEvery = call.MidCall.KeysEvery, call.MidCall.MoveEvery, call.MidCall.ServiceChangeEvery
 	for _, keys := range call.Digits {
 		digits, _ := number.ISUP.Parse(string(keys)) // checked when it was read
@@ -135,27 +135,6 @@ func (c *checker) numbers(path string, n *Numbers, usual Digits) (out subscriber
 		out.Count = 1
 	}
 	out.Range = c.numberRange(path+".first", *cmp.Or(n.First, &usual), out.Count)
-	return out
-}
-
-func (c *checker) expectation(path string, e *Expect) (out node.Expect) {
-	if e == nil {
-		return node.Expect{Routed: ber.Some(true)}
-	}
-	out.Routed, out.ConnectedTo = optional(e.Routed), node.Pattern(optional(e.ConnectedTo).V)
-	out.Granted, out.Text = camel.ToTenths(optional(e.Granted).V), e.Text
-	if e.ReleasedWith != nil {
-		out.ReleasedWith = ber.Some(number.CauseValue(*e.ReleasedWith))
-	}
-	if e.Announcement != nil {
-		out.Announcement = ber.Some(int32(*e.Announcement))
-	}
-	switch {
-	case e.Anything && out != node.Expect{}:
-		c.complain(path, "'anything' cannot go with other expectations")
-	case out.ConnectedTo != "" && out.Routed == ber.Some(false):
-		c.complain(path, "a call that is connected is routed")
-	}
 	return out
 }
 

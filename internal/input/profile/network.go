@@ -4,16 +4,55 @@ import (
 	"cmp"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/number"
 	"github.com/capload/capload/internal/wire/sccp"
 )
+
+// Network is how to reach the SCP.
+type Network struct {
+	Targets        []link.Address `yaml:"targets" range:"0..256" help:"an SCP or STP: sctp://host[/host2]:2905 or tcp://host:port"`
+	Listen         *link.Address  `yaml:"listen" help:"wait here for the peer to connect, instead"`
+	Local          *LocalAddress  `yaml:"local" help:"our host[/host2][:port]; a port counts up for further associations"`
+	Associations   int            `yaml:"associations" range:"1..256" help:"associations to each target"`
+	ConnectTimeout time.Duration  `yaml:"connect_timeout" range:"10ms.." help:"how long to wait for the first link"`
+
+	OPC         m3ua.PointCode `yaml:"opc" help:"our point code, as a number or 3-8-3"`
+	DPC         m3ua.PointCode `yaml:"dpc" help:"the point code of the SCP, or of the STP that translates its global title"`
+	NI          int            `yaml:"ni" range:"0..3" help:"network indicator: 0 international, 2 national"`
+	RC          *uint32        `yaml:"rc" help:"M3UA routing context"`
+	NA          *uint32        `yaml:"na" help:"M3UA network appearance"`
+	ASPID       *uint32        `yaml:"asp_id" help:"M3UA ASP identifier; it counts up for further associations"`
+	TrafficMode *string        `yaml:"traffic_mode" enum:"override loadshare broadcast" help:"M3UA traffic mode"`
+	Beat        time.Duration  `yaml:"beat" range:"0,100ms.." help:"M3UA heartbeat period; 0 sends none"`
+
+	RouteOn         string `yaml:"route_on" enum:"gt ssn" help:"route on global title, or on point code and subsystem"`
+	SCPGT           Digits `yaml:"scp_gt" help:"the SCP's global title"`
+	SCPSSN          int    `yaml:"scp_ssn" range:"2..255" help:"the SCP's subsystem number"`
+	SSFSSN          int    `yaml:"ssf_ssn" range:"2..255" help:"our subsystem number"`
+	GTForm          int    `yaml:"gt_form" range:"1..4" help:"the global title indicator of Q.713"`
+	TranslationType int    `yaml:"translation_type" range:"0..255" help:"of both global titles"`
+	GTNature        Nature `yaml:"gt_nature" help:"their nature of address"`
+	GTPlan          Plan   `yaml:"gt_plan" help:"their numbering plan"`
+	SCCP            string `yaml:"sccp" enum:"udt xudt ludt" help:"the SCCP message; one too long for UDT or XUDT is segmented"`
+	ProtocolClass   int    `yaml:"protocol_class" range:"0..1" help:"the SCCP protocol class"`
+}
+
+func defaultNetwork() Network {
+	return Network{
+		Associations: 1, ConnectTimeout: 5 * time.Second, OPC: 1, DPC: 2, NI: 2, Beat: 30 * time.Second,
+		RouteOn: "gt", SCPGT: "99900000001", SCPSSN: camel.SSN, SSFSSN: camel.SSN,
+		GTForm: 4, GTNature: Nature(number.International), GTPlan: Plan(number.E164), SCCP: "udt", ProtocolClass: 1,
+	}
+}
 
 // ErrNoTarget means that a profile says nothing of where the SCP is.
 var ErrNoTarget = errors.New("no target: give --target sctp://HOST:2905 or tcp://HOST:PORT, or try `capload demo`")

@@ -189,10 +189,13 @@ func TestTheShippedSchemaAndTheManualAreCurrent(t *testing.T) {
 	if testkit.Text(testkit.Root(), "docs", "profile.schema.json") != string(profile.Schema()) {
 		t.Error("run: go run ./cmd/capload profile schema > docs/profile.schema.json")
 	}
-	manual := testkit.Text(testkit.Root(), "docs", "profiles.md")
+	var manual string
+	for _, page := range testkit.Must(filepath.Glob(filepath.Join(testkit.Root(), "docs", "*.md"))) {
+		manual += testkit.Text(page)
+	}
 	for _, m := range regexp.MustCompile(`"([a-z_]+)": \{\s+"description"`).FindAllStringSubmatch(string(profile.Schema()), -1) {
 		if !regexp.MustCompile(`\b` + m[1] + `\b`).MatchString(manual) {
-			t.Errorf("profiles.md does not mention %s", m[1])
+			t.Errorf("the manual does not mention %s", m[1])
 		}
 	}
 }

@@ -1,30 +1,24 @@
 package report
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/stats"
 )
 
-// hints is searched in order. An empty part matches any detail, and DETAIL in
-// the text stands for it.
-var hints = []struct {
+// hint is the advice for a kind of failure. An empty part matches any detail,
+// and DETAIL in the text stands for it.
+type hint struct {
 	cause      measure.Cause
 	part, text string
-}{
-	{measure.SCCPReturn, "of such nature", "SCCP: the STP returned the message: DETAIL; check --gt-form, --translation-type, --gt-nature and --gt-plan"},
-	{measure.SCCPReturn, "no translation", "SCCP: the STP returned the message: DETAIL; check --scp-gt"},
-	{measure.SCCPReturn, "unequipped", "SCCP: the message came back: DETAIL; check --scp-ssn and --dpc"},
-	{measure.SCCPReturn, "subsystem", "SCCP: the message came back: DETAIL; check --scp-ssn, and that the SCP is in service"},
-	{measure.SCCPReturn, "segmentation", "SCCP: the message came back: DETAIL; make the InitialDP shorter, or try --sccp ludt"},
-	{measure.SCCPReturn, "", "SCCP: the network returned the message: DETAIL; check --dpc, --scp-gt and the STP's routes"},
-	{measure.LinkDown, "cannot reach", "M3UA: DETAIL; check --dpc and the STP's routes"},
-	{measure.LinkDown, "not reading", "transport: DETAIL; the peer is hung or far beyond its capacity"},
-	{measure.LinkDown, "", "M3UA: DETAIL; the peer's log should say why it dropped the association"},
-	{measure.TssfTimeout, "after initialDP", "TCAP: the SCP gave no instruction. If nothing came back at all, the message or its answer was lost in routing: " +
-		"check --dpc, --ni, --rc and --scp-gt, and that the network routes --opc and --ssf-gt back to capload"},
-	{measure.TssfTimeout, "processUnstructuredSS", "TCAP: the SCP gave no answer to USSD; check hlr.scp_ssn in the profile, and that the network routes hlr.ssn back to capload"},
+}
+
+// hints is searched in order.
+var hints = slices.Concat(networkHints, serviceHints)
+
+var serviceHints = []hint{
 	{measure.TssfTimeout, "", "CAP: the SCP fell silent: DETAIL; look at its log, or allow more time with --tssf"},
 	{measure.UserAbort, "context not supported", "TCAP: the SCP does not serve this application context; check --cap"},
 	{measure.UserAbort, "", "CAP: the SCP aborted the dialogue: DETAIL; check --service-key and --cap, and look at its log"},

@@ -205,18 +205,19 @@ func (a *Association) leave(closed <-chan struct{}) {
 func (a *Association) read(c conn) (err error) {
 	config := &a.group.config
 	receiver := config.NewReceiver(a)
-	var batch []m3ua.Message
+	var batch []Delivery
 	for err == nil {
 		batch, err = c.read(batch[:0])
 		now := clock.Now()
 		a.heard.Store(int64(now))
 		data := batch[:0]
-		for _, m := range batch {
+		for _, d := range batch {
+			m := d.Message
 			if config.Tap != nil {
 				config.Tap(a.Index, Received, now, m)
 			}
 			if m.Kind() == m3ua.DATA {
-				data = append(data, m)
+				data = append(data, d)
 			} else {
 				a.manage(func(s *asp) { a.note(m); s.receive(now, m) })
 			}

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"sync/atomic"
-
-	"github.com/capload/capload/internal/wire/m3ua"
 )
 
 // ErrNoSCTP means that this host cannot open SCTP sockets.
@@ -18,7 +16,7 @@ var ErrNoSCTP = errors.New("this host has no SCTP. On Linux, load it with `sudo 
 type conn interface {
 	// read waits for messages and appends them to into. They are valid until
 	// the next read.
-	read(into []m3ua.Message) ([]m3ua.Message, error)
+	read(into []Delivery) ([]Delivery, error)
 	// tryWrite never waits. It is not called while a write is under way.
 	tryWrite(b []byte) (n int, err error)
 	// write waits until it has written something.

@@ -43,7 +43,7 @@ const (
 
 // Receiver takes a batch of DATA messages, read at the given time. They are
 // valid only during the call. While it runs, its association is not read.
-type Receiver func(at clock.Time, batch []m3ua.Message)
+type Receiver func(at clock.Time, batch []Delivery)
 
 // EventKind sorts events.
 type EventKind uint8

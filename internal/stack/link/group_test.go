@@ -30,7 +30,14 @@ func onEach(t *testing.T, test func(t *testing.T, anyPort link.Address)) {
 func start(t *testing.T, c link.Config, receive func(*link.Association, []m3ua.Message)) *link.Group {
 	c.PerTarget = max(1, c.PerTarget)
 	c.NewReceiver = func(a *link.Association) link.Receiver {
-		return func(_ clock.Time, batch []m3ua.Message) { receive(a, batch) }
+		var messages []m3ua.Message
+		return func(_ clock.Time, batch []link.Delivery) {
+			messages = messages[:0]
+			for _, d := range batch {
+				messages = append(messages, d.Message)
+			}
+			receive(a, messages)
+		}
 	}
 	g := testkit.Must(link.NewGroup(c))
 	g.Start()

@@ -79,6 +79,8 @@ type sctpConn struct {
 	joined  []byte // messages of this read that came in pieces
 	partial int    // how much of the end of joined is still unfinished
 	infos   [sctpBatch]sendInfo
+	stamps  [sctpBatch]timestamp
+	clock   arrivalClock
 
 	// Made once, so that reads and writes allocate nothing.
 	receive, send, trySend func(fd uintptr) bool
@@ -97,6 +99,8 @@ func newSCTPConn(file *os.File, calls *systemCalls) (conn, error) {
 		c.in.vectors[i].SetLen(sctpPieceLen)
 		c.in.headers[i].header = unix.Msghdr{Iov: &c.in.vectors[i], Iovlen: 1}
 
+		c.stamps[i].offer(&c.in.headers[i].header)
+
 		info := &c.infos[i]
 		info.header = unix.Cmsghdr{Level: unix.IPPROTO_SCTP, Type: sctp.SCTP_CMSG_SNDRCV}
 		info.header.SetLen(unix.CmsgLen(int(unsafe.Sizeof(info.info))))
@@ -105,18 +109,23 @@ func newSCTPConn(file *os.File, calls *systemCalls) (conn, error) {
 		c.out.headers[i].header.SetControllen(int(unsafe.Sizeof(*info)))
 	}
 	c.in.count = sctpBatch
-	c.receive = func(fd uintptr) bool { calls.reads.Add(1); return c.in.call(unix.SYS_RECVMMSG, fd) }
+	c.receive = func(fd uintptr) bool {
+		calls.reads.Add(1)
+		c.clock.trying()
+		return c.in.call(unix.SYS_RECVMMSG, fd)
+	}
 	c.send = func(fd uintptr) bool { calls.writes.Add(1); return c.out.call(unix.SYS_SENDMMSG, fd) }
 	c.trySend = func(fd uintptr) bool { c.send(fd); return true }
 	return c, nil
 }
 
-// inspect learns the peer's addresses and the number of streams.
+// inspect asks for timestamps, and learns the peer's addresses and the number of streams.
 func (c *sctpConn) inspect() (err error) {
 	if c.raw, err = c.file.SyscallConn(); err != nil {
 		return err
 	}
 	control := c.raw.Control(func(fd uintptr) {
+		_ = enableTimestamps(int(fd))          // without them, arrivals are only less exact
 		view := sctp.NewSCTPConn(int(fd), nil) // borrowed: not to be closed
 		var status *sctp.Status
 		if status, err = view.GetStatus(); err == nil {
@@ -126,7 +135,7 @@ func (c *sctpConn) inspect() (err error) {
 	return cmp.Or(control, err)
 }
 
-func (c *sctpConn) read(into []m3ua.Message) ([]m3ua.Message, error) {
+func (c *sctpConn) read(into []Delivery) ([]Delivery, error) {
 	if err := c.in.err(c.raw.Read(c.receive)); err != nil {
 		return into, err
 	}
@@ -136,7 +145,8 @@ func (c *sctpConn) read(into []m3ua.Message) ([]m3ua.Message, error) {
 		if h.n == 0 {
 			return into, io.EOF
 		}
-		b := c.pieces[i][:h.n]
+		b, arrival := c.pieces[i][:h.n], c.clock.stamped(c.stamps[i].unixNano())
+		c.stamps[i].offer(&h.header)
 		if last := h.header.Flags&unix.MSG_EOR != 0; !last || c.partial > 0 {
 			c.joined, c.partial = append(c.joined, b...), c.partial+len(b)
 			if c.partial > m3ua.MaxLen {
@@ -149,8 +159,11 @@ func (c *sctpConn) read(into []m3ua.Message) ([]m3ua.Message, error) {
 		}
 		// SCTP keeps message boundaries, so a bad message costs only itself.
 		if m, _ := m3ua.Split(b); m != nil {
-			into = append(into, m)
+			into = append(into, Delivery{m, arrival})
 		}
+	}
+	if c.in.done < sctpBatch {
+		c.clock.emptied()
 	}
 	return into, nil
 }

@@ -11,18 +11,20 @@ import (
 type tcpConn struct {
 	socket     *net.TCPConn
 	calls      *systemCalls
-	direct     direct
+	direct     *direct
+	clock      arrivalClock
 	buffer     []byte
 	start, end int // the bytes not yet returned by read
 }
 
 func newTCPConn(socket *net.TCPConn, calls *systemCalls) (conn, error) {
-	direct, err := newDirect(socket)
-	if err != nil {
+	c := &tcpConn{socket: socket, calls: calls, buffer: make([]byte, 2*m3ua.MaxLen)}
+	var err error
+	if c.direct, err = newDirect(socket, &c.clock); err != nil {
 		_ = socket.Close()
 		return nil, err
 	}
-	return &tcpConn{socket: socket, calls: calls, direct: direct, buffer: make([]byte, 2*m3ua.MaxLen)}, nil
+	return c, nil
 }
 
 func dialTCP(ctx context.Context, local *Address, remote Address, calls *systemCalls) (conn, error) {
@@ -41,18 +43,26 @@ func dialTCP(ctx context.Context, local *Address, remote Address, calls *systemC
 	return newTCPConn(socket.(*net.TCPConn), calls)
 }
 
-func (c *tcpConn) read(into []m3ua.Message) ([]m3ua.Message, error) {
+func (c *tcpConn) read(into []Delivery) ([]Delivery, error) {
 	c.start, c.end = 0, copy(c.buffer, c.buffer[c.start:c.end])
-	n, err := c.direct.read(c.buffer[c.end:])
+	n, stamp, err := c.direct.read(c.buffer[c.end:])
 	c.calls.reads.Add(1)
 	c.end += n
+	last := c.clock.stamped(stamp)
 	for err == nil {
 		var m m3ua.Message
 		if m, err = m3ua.Split(c.buffer[c.start:c.end]); m == nil {
 			break
 		}
-		into = append(into, m)
 		c.start += len(m)
+		d := Delivery{m, last}
+		if c.start < c.end || c.end == len(c.buffer) { // the stamp may be that of a later segment
+			d.Earliest = c.clock.emptyAt
+		}
+		into = append(into, d)
+	}
+	if c.end < len(c.buffer) {
+		c.clock.emptied()
 	}
 	return into, err
 }

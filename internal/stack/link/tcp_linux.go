@@ -6,30 +6,34 @@ import (
 	"net"
 	"syscall"
 	"unsafe"
+
+	"golang.org/x/sys/unix"
 )
 
 // rawIO is one direction of a socket, with system calls that the scheduler is
 // not told of. They cannot block, and telling it wakes its monitor thread,
 // which at moderate rates costs more than the calls themselves.
 type rawIO struct {
-	raw     syscall.RawConn
 	attempt func(fd uintptr) bool // made once, so that nothing is allocated later
-	data    []byte
+	header  unix.Msghdr
+	vector  unix.Iovec
 	n       int
 	errno   syscall.Errno
 }
 
-func newRawIO(raw syscall.RawConn, trap uintptr, wait bool) *rawIO {
-	r := &rawIO{raw: raw}
-	r.attempt = func(fd uintptr) bool {
-		n, _, errno := syscall.RawSyscall(trap, fd, uintptr(unsafe.Pointer(unsafe.SliceData(r.data))), uintptr(len(r.data)))
-		if r.n, r.errno = max(0, int(n)), errno; errno == syscall.EAGAIN {
-			r.errno = 0
-			return !wait
-		}
-		return true
+func (r *rawIO) prepare(b []byte) {
+	r.n, r.header.Iov, r.header.Iovlen, r.vector.Base = 0, &r.vector, 1, unsafe.SliceData(b)
+	r.vector.SetLen(len(b))
+}
+
+// call reports false if it would have had to wait.
+func (r *rawIO) call(trap, fd uintptr) bool {
+	n, _, errno := unix.RawSyscall(trap, fd, uintptr(unsafe.Pointer(&r.header)), unix.MSG_NOSIGNAL)
+	r.n, r.errno = max(0, int(n)), errno
+	if errno == syscall.EAGAIN {
+		r.errno = 0
 	}
-	return r
+	return errno != syscall.EAGAIN
 }
 
 func (r *rawIO) result(waited error) (int, error) {
@@ -41,25 +45,47 @@ func (r *rawIO) result(waited error) (int, error) {
 
 // direct reads a socket, and writes it from the caller's goroutine without ever
 // waiting, which saves a hand-off for every batch while the socket has room.
-type direct struct{ in, out *rawIO }
-
-func newDirect(socket *net.TCPConn) (direct, error) {
-	raw, err := socket.SyscallConn()
-	return direct{newRawIO(raw, syscall.SYS_READ, true), newRawIO(raw, syscall.SYS_WRITE, false)}, err
+type direct struct {
+	raw     syscall.RawConn
+	in, out rawIO
+	stamp   timestamp
 }
 
-func (d direct) read(b []byte) (int, error) {
-	d.in.data, d.in.n = b, 0
-	n, err := d.in.result(d.in.raw.Read(d.in.attempt))
+func newDirect(socket *net.TCPConn, arrivals *arrivalClock) (*direct, error) {
+	raw, err := socket.SyscallConn()
+	if err != nil {
+		return nil, err
+	}
+	_ = raw.Control(func(fd uintptr) { _ = enableTimestamps(int(fd)) }) // without them, arrivals are only less exact
+	d := &direct{raw: raw}
+	d.in.attempt = func(fd uintptr) bool {
+		d.stamp.offer(&d.in.header)
+		arrivals.trying()
+		done := d.in.call(unix.SYS_RECVMSG, fd)
+		if !done {
+			arrivals.emptied()
+		}
+		return done
+	}
+	d.out.attempt = func(fd uintptr) bool {
+		d.out.call(unix.SYS_SENDMSG, fd)
+		return true
+	}
+	return d, nil
+}
+
+func (d *direct) read(b []byte) (n int, stamp int64, err error) {
+	d.in.prepare(b)
+	n, err = d.in.result(d.raw.Read(d.in.attempt))
 	if n == 0 && err == nil {
 		err = io.EOF
 	}
-	return n, err
+	return n, d.stamp.unixNano(), err
 }
 
-func (d direct) tryWrite(b []byte) (int, error) {
-	d.out.data, d.out.n = b, 0
-	return d.out.result(d.out.raw.Write(d.out.attempt))
+func (d *direct) tryWrite(b []byte) (int, error) {
+	d.out.prepare(b)
+	return d.out.result(d.raw.Write(d.out.attempt))
 }
 
 // reuseAddress lets a fixed local port be bound again straight after a reconnection.

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"strings"
+	"time"
+
+	"github.com/spf13/pflag"
+
+	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/scp"
+)
+
+func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
+	var names []string
+	for _, s := range scp.Services {
+		names = append(names, s.Name)
+	}
+	parsedVar(flags, &c.Service, func(text string) (*scp.Service, error) {
+		i, err := oneOf(names)(text)
+		return scp.Services[i], err
+	}, prefix+"service", "NAME", c.Service.Name, "the service for keys that name none")
+	parsedVar(flags, &c.Delay, chance.Parse, prefix+"delay", "D", c.Delay.String(), "added to every answer: 20ms, uniform(5ms, 50ms), lognormal(20ms, 10ms), ...")
+	parsedVar(flags, &c.Capacity, parseRate, prefix+"capacity", "N", "", "calls/s that it can carry (default: no limit)")
+	parsedVar(flags, &c.Overload, func(text string) (scp.Overload, error) {
+		i, err := oneOf(scp.OverloadNames)(text)
+		return scp.Overload(i), err
+	}, prefix+"overload", "KIND", "queue", "what it does beyond that: "+strings.Join(scp.OverloadNames, ", "))
+	for _, d := range []struct {
+		target     *time.Duration
+		name, help string
+	}{
+		{&c.MaxQueue, "max-queue", "drop a call that would wait longer than this"},
+		{&c.Grant, "grant", "the length of a charging period"},
+		{&c.Credit, "credit", "release each call after this long; 0 never does"},
+		{&c.StallAt, "stall-at", "when a stall begins, from the first message"},
+		{&c.StallFor, "stall-for", "how long it holds back every answer"},
+		{&c.IdleTest, "activity-test", "test a dialogue that has been silent this long"},
+	} {
+		parsedVar(flags, d.target, chance.ParseDuration, prefix+d.name, "D", chance.FormatDuration(*d.target), d.help)
+	}
+	for fault, f := range [scp.FaultKinds][2]string{
+		scp.DropFault: {"drop", "no answer"}, scp.AbortFault: {"abort", "an abort"}, scp.ErrorFault: {"error", "missingCustomerRecord"},
+		scp.RejectFault: {"reject", "a Reject"}, scp.ReleaseFault: {"release", "ReleaseCall"},
+	} {
+		parsedVar(flags, &c.Faults[fault], parseShare, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
+	}
+	flags.Int64Var((*int64)(&c.Volume), prefix+"volume", int64(c.Volume), "a grant of packet data, in `OCTETS`")
+	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults and delays")
+}
