@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"fmt"
 	"math"
 	"os"
@@ -13,7 +12,6 @@ import (
 	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/input/infer"
 	"github.com/capload/capload/internal/input/profile"
 )
 
@@ -109,29 +107,5 @@ func printEstimate(c *profile.Checked) {
 		{"memory", "about " + human.Bytes(e.Memory)},
 	} {
 		fmt.Printf("  %-15s %s\n", row[0], human.Text(row[1]))
-	}
-}
-
-func fromPcapCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "from-pcap FILE",
-		Short:   "Print a profile that imitates a capture of real traffic",
-		Long:    "Print a profile with a capture's addressing, versions, service keys, InitialDP shape, mix and timings. Subscribers' identities are replaced.",
-		Example: "  capload profile from-pcap busy-hour.pcapng > my.yaml",
-		Args:    cobra.ExactArgs(1),
-		RunE: func(_ *cobra.Command, args []string) error {
-			f, err := os.Open(args[0])
-			if err != nil {
-				return err
-			}
-			defer f.Close()
-			var out bytes.Buffer
-			warnings, err := infer.Profile(&out, f)
-			if warn(warnings...); err != nil {
-				return fmt.Errorf("%s: %w", args[0], err)
-			}
-			_, err = out.WriteTo(os.Stdout)
-			return err
-		},
 	}
 }
