@@ -74,10 +74,22 @@ func (s *Switches) appendRouteingArea(b []byte, a *Arrival) []byte {
 	return append(s.appendCell(b, a, 0)[:len(b)+locationArea], code)
 }
 
-// Destination is an SCP's point code and encoded SCCP address.
+// RouteBy says whose global title a call's first message is sent to.
+type RouteBy uint8
+
+// The choices.
+const (
+	BySCP RouteBy = iota
+	ByMSISDN
+	ByIMSI
+)
+
+// Destination is an SCP's point code and encoded SCCP address. Unless it is
+// BySCP, the digits of that address give way to the subscriber's.
 type Destination struct {
 	PointCode m3ua.PointCode
 	Address   string
+	By        RouteBy
 }
 
 type peerID uint16
@@ -89,6 +101,7 @@ const maxPeers = 4096
 type peer struct {
 	pointCode m3ua.PointCode
 	address   []byte
+	by        RouteBy
 }
 
 // peerTable interns addresses, so that a call holds only an index.
@@ -96,10 +109,13 @@ type peerTable struct {
 	peers []peer
 	index map[peerKey]peerID
 	home  []peerID // by call type
+
+	titles *subscriberTitles // nil until a call is routed by its subscriber
 }
 
 type peerKey struct {
 	pointCode m3ua.PointCode
+	by        RouteBy
 	length    uint8
 	address   [network.MaxAddressLen]byte
 }
@@ -107,19 +123,24 @@ type peerKey struct {
 func newPeerTable(types []Type) peerTable {
 	t := peerTable{index: map[peerKey]peerID{}}
 	for i := range types {
-		id, _ := t.intern(types[i].Destination.PointCode, []byte(types[i].Destination.Address))
+		d := &types[i].Destination
+		id, _ := t.add(peer{d.PointCode, []byte(d.Address), d.By})
 		t.home = append(t.home, id)
 	}
 	return t
 }
 
 func (t *peerTable) intern(pc m3ua.PointCode, address []byte) (peerID, bool) {
-	key := peerKey{pointCode: pc, length: uint8(len(address))}
-	copy(key.address[:], address)
+	return t.add(peer{pc, address, BySCP})
+}
+
+func (t *peerTable) add(p peer) (peerID, bool) {
+	key := peerKey{pointCode: p.pointCode, by: p.by, length: uint8(len(p.address))}
+	copy(key.address[:], p.address)
 	id, known := t.index[key]
 	if !known && len(t.peers) < maxPeers {
 		id, known = peerID(len(t.peers)), true
-		t.peers, t.index[key] = append(t.peers, peer{pc, bytes.Clone(address)}), id
+		t.peers, t.index[key] = append(t.peers, peer{p.pointCode, bytes.Clone(p.address), p.by}), id
 	}
 	return id, known
 }
@@ -128,8 +149,12 @@ func (t *peerTable) intern(pc m3ua.PointCode, address []byte) (peerID, bool) {
 // 3.2.1.2). A global title is left to the STP that the Begin went to; an
 // address routed on its subsystem names a point code itself, or by the label.
 func (t *peerTable) follow(current peerID, in *network.Indication) peerID {
-	pc := t.peers[current].pointCode
-	if pc == in.Label.OPC && bytes.Equal(t.peers[current].address, in.Calling) {
+	p := &t.peers[current]
+	pc := p.pointCode
+	switch {
+	case p.by == BySCP && pc == in.Label.OPC && bytes.Equal(p.address, in.Calling):
+		return current
+	case p.by != BySCP && bytes.Equal(t.titles.inHand(p), in.Calling): // or the table would fill with subscribers
 		return current
 	}
 	var a sccp.Address
@@ -148,12 +173,7 @@ func (t *peerTable) follow(current peerID, in *network.Indication) peerID {
 // opener returns where the answers go in a dialogue that the SCP opens. It is
 // as for follow, except that a global title goes back to the node that relayed it.
 func (t *peerTable) opener(in *network.Indication) (peerID, bool) {
-	pc := in.Label.OPC
-	var a sccp.Address
-	if a.Parse(in.Calling) == nil && a.RouteOnSSN {
-		pc = a.PointCode.Or(pc)
-	}
-	return t.intern(pc, in.Calling)
+	return t.intern(in.Reply().Label.DPC, in.Calling)
 }
 
 // address fills in the envelope for a message of c. One call keeps one of the
@@ -163,6 +183,12 @@ func (m *Machine) address(c *Call, to peerID) {
 	p, row, e := &m.peers.peers[to], &m.cfg.Switches.rows[c.Switch], &m.envelope
 	e.Label, e.Called, e.Calling = m.cfg.Switches.Label, p.address, row.address[:row.addressLen]
 	e.Label.DPC, e.Label.SLS = p.pointCode, uint8(c.Number*golden>>60)
+	if p.by != BySCP {
+		if m.peers.titles == nil {
+			m.peers.titles = &subscriberTitles{machine: m}
+		}
+		e.Called = m.peers.titles.of(c, p)
+	}
 	switch {
 	case m.context.Purpose.IsMAP():
 		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Calling, m.cfg.HLR.SSN)
@@ -170,3 +196,24 @@ func (m *Machine) address(c *Call, to peerID) {
 		e.Calling = m.peers.peers[c.own].address
 	}
 }
+
+// subscriberTitles makes called addresses from subscribers' own numbers.
+type subscriberTitles struct {
+	machine *Machine
+	served  subscriber.Subscriber
+	encoded [network.MaxAddressLen]byte
+}
+
+// of returns p's address with the number of c's subscriber. It is valid until the next call.
+func (s *subscriberTitles) of(c *Call, p *peer) []byte {
+	var a sccp.Address
+	_ = a.Parse(p.address) // our own encoding
+	s.machine.cfg.Subscribers.Lookup(c.Subscriber, &s.served)
+	a.GT.Digits = s.served.MSISDN
+	if p.by == ByIMSI {
+		a.GT.Digits = s.served.IMSI
+	}
+	return a.Append(s.encoded[:0])
+}
+
+func (s *subscriberTitles) inHand(p *peer) []byte { return s.of(s.machine.c, p) }

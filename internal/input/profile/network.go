@@ -167,6 +167,16 @@ func (c *checker) destination(path string, call *Call) node.Destination {
 	if node.KindNamed(call.Kind) == node.USSD {
 		ssn = c.HLR.SCPSSN
 	}
+	if by := map[string]node.RouteBy{"msisdn": node.ByMSISDN, "imsi": node.ByIMSI}[call.RouteBy]; by != node.BySCP {
+		a := sccp.Address{SSN: sccp.SSN(ssn), GT: sccp.GlobalTitle{
+			Form: sccp.GTForm(n.GTForm), TranslationType: uint8(n.TranslationType),
+			Format: number.Format{Nature: number.Nature(n.GTNature), Plan: subscriberPlans[by]},
+		}}
+		return node.Destination{PointCode: pc, Address: string(a.Append(nil)), By: by}
+	}
 	a := c.address(path+".dpc", pc, ssn, *cmp.Or(call.SCPGT, &n.SCPGT))
 	return node.Destination{PointCode: pc, Address: string(a.Append(nil))}
 }
+
+// subscriberPlans are E.164 and E.212, as Q.713 3.4.2.3.3 numbers them.
+var subscriberPlans = map[node.RouteBy]number.Plan{node.ByMSISDN: number.E164, node.ByIMSI: 6}

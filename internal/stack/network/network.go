@@ -14,8 +14,13 @@ type Envelope struct {
 	Called, Calling []byte
 }
 
-// Reply returns the envelope of an answer.
-func (e *Envelope) Reply() Envelope { return Envelope{e.Label.Reversed(), e.Calling, e.Called} }
+// Reply returns the envelope of an answer. It goes back to the node that
+// relayed the message, unless the calling address routes on a point code.
+func (e *Envelope) Reply() Envelope {
+	reply := Envelope{e.Label.Reversed(), e.Calling, e.Called}
+	reply.Label.DPC = sccp.RoutedTo(e.Calling).Or(reply.Label.DPC)
+	return reply
+}
 
 // MaxAddressLen is the longest SCCP address accepted. A full ITU address with
 // 30 digits takes 22 octets.

@@ -153,6 +153,15 @@ func SubsystemOf(address []byte) SSN {
 	return 0
 }
 
+// RoutedTo returns the point code of an encoded address that has one and is
+// routed on its subsystem (Q.714 2.7.5.1).
+func RoutedTo(address []byte) (pc ber.Opt[m3ua.PointCode]) {
+	if len(address) >= 3 && address[0]&(routeOnSSN|hasPointCode) == routeOnSSN|hasPointCode {
+		pc = ber.Some(m3ua.PointCode(word(address, 1) & MaxPointCode))
+	}
+	return pc
+}
+
 // AppendWithSubsystem appends an encoded address that has a subsystem number,
 // with another in its place.
 func AppendWithSubsystem(b, address []byte, ssn SSN) []byte {
