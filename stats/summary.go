@@ -18,9 +18,9 @@ type Verdict string
 
 // The verdicts.
 const (
-	Pass    Verdict = "pass"
-	Fail    Verdict = "fail"    // a threshold failed or, with none given, a call did
-	Invalid Verdict = "invalid" // capload was at fault, so the figures say nothing of the SCP
+	Pass    Verdict = "pass"    // the SCP served the calls that the profile describes, within the thresholds
+	Fail    Verdict = "fail"    // the SCP, or the network before it, fell short
+	Invalid Verdict = "invalid" // this run cannot tell
 )
 
 // Summary is the result of a run.
@@ -40,6 +40,8 @@ type Summary struct {
 	SCPInitiated *Group           `json:"scp_initiated,omitempty"` // dialogues that the SCP opened; not part of Calls
 	Capacity     *Capacity        `json:"capacity,omitempty"`
 
+	Stopped *Stopped `json:"stopped,omitempty"` // set if the run was ended before its time
+
 	Findings []Finding `json:"findings"`
 	Changes  []Change  `json:"changes"`
 	Links    []Link    `json:"links"`
@@ -52,6 +54,19 @@ type Group struct {
 	Outcomes map[string]uint64  `json:"outcomes"` // of the completed calls
 	Failures []Failure          `json:"failures"` // most frequent first
 	Latency  map[string]Latency `json:"latency"`  // by operation
+
+	// Endings says what ended each started call: subscriber, expiry, scp, drain or
+	// fault, and cut for those in Calls.Cut. It is nil for a run that did not count them.
+	Endings map[string]uint64 `json:"endings,omitempty"`
+	// EndedBySCP divides Endings["scp"] by release cause, a number or "none".
+	EndedBySCP map[string]uint64 `json:"ended_by_scp,omitempty"`
+}
+
+// Stopped says when a run was ended before its time.
+type Stopped struct {
+	AtSeconds      float64 `json:"at_seconds"`
+	PlannedSeconds float64 `json:"planned_seconds"`
+	Text           string  `json:"text"` // such as "stopped at 0:04 of 1:00"
 }
 
 // Calls is the books. Offered = Started + Gapped + Dropped, and Started =
@@ -80,8 +95,9 @@ type Failure struct {
 	Count  uint64 `json:"count"`
 }
 
-// Latency is from when a request was due until its answer was read. Count
-// includes the time-outs, which enter at the time they took.
+// Latency is from when a request was due until its answer was read. Count has
+// every request once: one that timed out, or that events overtook, enters at the
+// time that it had waited.
 type Latency struct {
 	Count    uint64  `json:"count"`
 	Timeouts uint64  `json:"timeouts"`
@@ -90,6 +106,17 @@ type Latency struct {
 	P99Ms    float64 `json:"p99_ms"`
 	P999Ms   float64 `json:"p99_9_ms"`
 	MaxMs    float64 `json:"max_ms"`
+
+	SCP ResponseTime `json:"scp,omitzero"` // the same requests, without capload's own share
+}
+
+// ResponseTime is from when a request left capload until its answer reached this host.
+type ResponseTime struct {
+	P50Ms  float64 `json:"p50_ms"`
+	P90Ms  float64 `json:"p90_ms"`
+	P99Ms  float64 `json:"p99_ms"`
+	P999Ms float64 `json:"p99_9_ms"`
+	MaxMs  float64 `json:"max_ms"`
 }
 
 // Generator is capload's own health.
@@ -104,6 +131,16 @@ type Generator struct {
 	MessagesSent     uint64  `json:"messages_sent"`
 	MessagesReceived uint64  `json:"messages_received"`
 	StrayMessages    uint64  `json:"stray_messages"` // received for no open dialogue
+
+	// capload's own share of the latencies, in sending and in reading.
+	ShareP50Ms float64 `json:"share_p50_ms"`
+	ShareP99Ms float64 `json:"share_p99_ms"`
+	ShareMaxMs float64 `json:"share_max_ms"`
+
+	// Times when capload was held up for 10 ms or more.
+	Pauses         uint64  `json:"pauses"`
+	PausedSeconds  float64 `json:"paused_seconds"`
+	LongestPauseMs float64 `json:"longest_pause_ms"`
 }
 
 // Threshold is one condition and how it came out.
@@ -111,11 +148,17 @@ type Threshold struct {
 	Expr   string `json:"expr"`
 	Actual string `json:"actual"`
 	Pass   bool   `json:"pass"`
+
+	// Undecided is set if it did not pass, but that is not held against the SCP:
+	// there was nothing to judge, or it would have held but for capload.
+	Undecided bool `json:"undecided,omitempty"`
+	// SCPActual is a latency without capload's own share.
+	SCPActual string `json:"scp_actual,omitempty"`
 }
 
 // Finding is something in the run that deserves a look.
 type Finding struct {
-	Kind        string  `json:"kind"` // latency_drift, failure_burst, link_outage, peer_not_reading or note
+	Kind        string  `json:"kind"` // latency_drift, failure_burst, link_outage, peer_not_reading, drained, paused or note
 	FromSeconds float64 `json:"from_seconds"`
 	ToSeconds   float64 `json:"to_seconds"`
 	Text        string  `json:"text"`

@@ -41,6 +41,7 @@ func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 	for fault, f := range [scp.FaultKinds][2]string{
 		scp.DropFault: {"drop", "no answer"}, scp.AbortFault: {"abort", "an abort"}, scp.ErrorFault: {"error", "missingCustomerRecord"},
 		scp.RejectFault: {"reject", "a Reject"}, scp.ReleaseFault: {"release", "ReleaseCall"},
+		scp.CutFault: {"cut", "released in mid-call, with cause 31"}, scp.SilenceFault: {"silence", "no answer in mid-call"},
 	} {
 		parsedVar(flags, &c.Faults[fault], parseShare, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
 	}

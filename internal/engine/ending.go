@@ -46,13 +46,17 @@ func (e *ending) step(w *worker) clock.Time {
 }
 
 // lastAnswers is how many times Tssf a call may take to end once it is told
-// to: one for a request that was outstanding, and one for each party's release.
+// to: one for a request that was outstanding, and one for each party's release. A grant may take Tccd besides.
 const lastAnswers = 3
 
 func (e *ending) hangUp(w *worker) clock.Time {
 	m := w.machine
 	for range maxBatch {
 		if m.Open() == 0 {
+			if until := m.LingerUntil(); w.now < until {
+				return until
+			}
+			m.Cut(w.now)
 			e.state = measure.Done
 			return clock.Never
 		}
@@ -66,7 +70,7 @@ func (e *ending) hangUp(w *worker) clock.Time {
 		case e.until != clock.Never:
 			m.AbortNext(w.now, &e.cursor)
 		case !m.HangUp(w.now, &e.cursor):
-			e.until = w.now.Add(lastAnswers * w.plan.SSF.Tssf)
+			e.until = w.now.Add(lastAnswers*w.plan.SSF.Tssf + w.plan.SSF.Tccd)
 			e.since, e.hungUp, e.cursor = e.until, -1, 0
 		}
 		e.hungUp++

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"time"
-
 	"github.com/capload/capload/internal/input/subscriber"
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
@@ -76,12 +74,19 @@ func (w *worker) Heard(c *node.Call) {
 
 func (w *worker) Stray() { w.sheet.Stray++ }
 
-func (w *worker) Latency(c *node.Call, op measure.Operation, d time.Duration, timedOut bool) {
-	w.tally(c).Latency[op].Record(d, timedOut)
-	if op.Opens() && !c.Unsolicited() {
+func (w *worker) Waited(c *node.Call, r *node.Wait) {
+	arrived := r.Until
+	if w.letter != nil && r.Until == w.letter.at {
+		arrived = w.delays.arrived(w.letter.arrival, w.letter.at)
+	}
+	total := max(0, r.Until.Sub(r.Due)-r.Elsewhere)
+	response := min(total, w.delays.response(r.Op, r.Sent, arrived.Add(-r.Elsewhere)))
+	w.tally(c).Latency[r.Op].Record(measure.Wait{Total: total, Response: response, TimedOut: r.TimedOut})
+	w.sheet.Share.Record(total - response)
+	if r.Op.Opens() && !c.Unsolicited() {
 		w.awaiting--
 		s := w.switchCounts(c.Switch)
-		s.Answers, s.LatencySum, s.LatencyMax = s.Answers+1, s.LatencySum+d, max(s.LatencyMax, d)
+		s.Answers, s.LatencySum, s.LatencyMax = s.Answers+1, s.LatencySum+total, max(s.LatencyMax, total)
 	}
 }
 
@@ -102,17 +107,22 @@ func (w *worker) Failing(c *node.Call, f measure.Failure) {
 	}
 }
 
-func (w *worker) Finished(c *node.Call, o measure.Outcome, f measure.Failure) {
-	tally, failed := w.tally(c), f.Cause != ""
-	if failed {
-		tally.Fail(f, 1)
-	} else {
-		tally.Completed++
-		tally.Outcomes[o]++
+func (w *worker) Over(c *node.Call) {
+	if c.Unsolicited() {
+		return
 	}
+	w.peakOpen = max(w.peakOpen, w.open)
+	w.open--
+	if w.busy != nil {
+		w.busy.Release(c.Subscriber)
+	}
+}
+
+func (w *worker) Finished(c *node.Call, r *measure.Result) {
+	w.tally(c).Finish(r)
 	if c.Tape != 0 {
-		if failed && w.tapes.wants(f) {
-			sample := measure.Sample{At: w.now.Sub(w.origin), Type: w.plan.SSF.Types[c.Type].Name, Failure: f}
+		if r.Failed() && w.tapes.wants(r.Failure) {
+			sample := measure.Sample{At: w.now.Sub(w.origin), Type: w.plan.SSF.Types[c.Type].Name, Failure: r.Failure}
 			sample.MSISDN, sample.IMSI = w.machine.Describe(c)
 			w.tapes.keep(c, w.origin, sample)
 		}
@@ -121,13 +131,9 @@ func (w *worker) Finished(c *node.Call, o measure.Outcome, f measure.Failure) {
 	if c.Unsolicited() {
 		return
 	}
-	w.peakOpen = max(w.peakOpen, w.open)
-	w.open--
 	s := w.switchCounts(c.Switch)
-	if s.Finished++; failed {
+	s.Finished++
+	if r.Failed() {
 		s.Failed++
-	}
-	if w.busy != nil {
-		w.busy.Release(c.Subscriber)
 	}
 }

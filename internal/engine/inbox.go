@@ -21,7 +21,8 @@ type extent struct{ from, to uint32 }
 
 // letter is a received message, already unwrapped by the reader.
 type letter struct {
-	at                             clock.Time
+	at                             clock.Time // when it was read
+	arrival                        link.Arrival
 	label                          m3ua.Label
 	message, called, calling, data extent
 	returned                       ber.Opt[sccp.ReturnCause]
@@ -35,14 +36,14 @@ type letters struct {
 }
 
 // add copies m, of which in holds parts.
-func (l *letters) add(at clock.Time, from node.Link, m m3ua.Message, in *network.Indication) {
+func (l *letters) add(at clock.Time, arrival link.Arrival, from node.Link, m m3ua.Message, in *network.Indication) {
 	start := len(l.bytes)
 	l.bytes = append(l.bytes, m...)
 	within := func(part []byte) extent {
 		offset := start + cap(m) - cap(part)
 		return extent{uint32(offset), uint32(offset + len(part))}
 	}
-	l.list = append(l.list, letter{at, in.Label, within(m), within(in.Called), within(in.Calling), within(in.Data), in.Returned, from})
+	l.list = append(l.list, letter{at, arrival, in.Label, within(m), within(in.Called), within(in.Calling), within(in.Data), in.Returned, from})
 }
 
 func (l *letters) part(e extent) []byte { return l.bytes[e.from:e.to] }
@@ -144,7 +145,7 @@ func (s *sorter) receive(at clock.Time, batch []link.Delivery) {
 			m = s.whole
 			e.receiver.Unwrap(&s.in, at, s.port, m)
 		}
-		s.batches[s.worker()].add(at, s.link, m, &s.in)
+		s.batches[s.worker()].add(at, d.Arrival, s.link, m, &s.in)
 	}
 	for i, w := range e.workers {
 		if len(s.batches[i].list) > 0 {

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 	"sort"
+	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/stack/link"
@@ -42,6 +43,7 @@ type Simulation struct {
 
 type flight struct {
 	at       clock.Time
+	arrival  link.Arrival
 	messages []byte
 }
 
@@ -60,7 +62,30 @@ func Simulate(p *Plan, options Options) *Simulation {
 }
 
 // Quit ends the run where it stands.
-func (s *Simulation) Quit() { s.stopOnce.Do(func() { close(s.stop); close(s.done) }) }
+func (s *Simulation) Quit() {
+	s.stopOnce.Do(func() {
+		for _, w := range s.workers {
+			w.quit(s.Now)
+		}
+		close(s.stop)
+		close(s.done)
+	})
+}
+
+// Pause holds capload up for a time, as SIGSTOP would, while the peer goes on.
+// What arrives meanwhile is read at the end, dated as the transport would date it.
+func (s *Simulation) Pause(d time.Duration, transport link.Transport) {
+	from, until := s.Now, s.Now.Add(d)
+	for s.Peer.Next() <= until {
+		s.Now = max(s.Now, s.Peer.Next())
+		s.Peer.Expire(s.Now)
+	}
+	s.Now = until
+	n := sort.Search(len(s.inFlight), func(i int) bool { return s.inFlight[i].at > until })
+	for i := 0; transport == link.TCP && i < n-1; i++ {
+		s.inFlight[i].arrival = link.Arrival{Earliest: from, Latest: s.inFlight[n-1].at}
+	}
+}
 
 // Deliver takes the peer's message, to arrive at the given time. It is an scp.Output.
 func (s *Simulation) Deliver(at clock.Time, _ uint8, e *network.Envelope, message []byte) {
@@ -79,7 +104,7 @@ func (s *Simulation) Inject(at clock.Time, messages []byte) {
 		s.array = append(slices.Grow(s.array[:0], 2*len(s.inFlight)+1), s.inFlight...)
 		s.inFlight = s.array
 	}
-	s.inFlight = slices.Insert(s.inFlight, i, flight{at, append(buffer[:0], messages...)})
+	s.inFlight = slices.Insert(s.inFlight, i, flight{at, link.Arrival{Earliest: at, Latest: at}, append(buffer[:0], messages...)})
 }
 
 // RunUntil advances the clock to end, or until the run is over, and reports whether it is.
@@ -111,7 +136,8 @@ func (s *Simulation) RunUntil(end clock.Time) (over bool) {
 		if len(s.inFlight) > 0 {
 			next = min(next, s.inFlight[0].at)
 		}
-		if s.Now = max(s.Now, min(next, end)); next > end || next == clock.Never {
+		s.Now = max(s.Now, min(next, end))
+		if next > end || next == clock.Never {
 			return false
 		}
 	}
@@ -119,15 +145,16 @@ func (s *Simulation) RunUntil(end clock.Time) (over bool) {
 
 func (s *Simulation) arrive() {
 	for len(s.inFlight) > 0 && s.inFlight[0].at <= s.Now {
-		messages := s.inFlight[0].messages
-		if s.inFlight = s.inFlight[1:]; s.Link.Is != link.Active {
+		messages, arrival := s.inFlight[0].messages, s.inFlight[0].arrival
+		s.inFlight = s.inFlight[1:]
+		if s.Link.Is != link.Active {
 			continue
 		}
 		for m := range m3ua.All(messages) {
 			if s.Link.tap != nil {
 				s.Link.tap(0, link.Received, s.Now, m)
 			}
-			s.sorter.receive(s.Now, []link.Delivery{{Message: m, Arrival: link.Arrival{Earliest: s.Now, Latest: s.Now}}})
+			s.sorter.receive(s.Now, []link.Delivery{{Message: m, Arrival: arrival}})
 		}
 		s.spare = append(s.spare, messages)
 		for i, w := range s.workers { // there is no other goroutine to empty a full inbox

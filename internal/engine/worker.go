@@ -41,10 +41,12 @@ type worker struct {
 	outbox   outbox
 	tapes    tapes
 	ending   ending
+	delays   delays
 	wake     clock.Signal
 
 	origin  clock.Time // the start of the run; 0 before that is known
 	now     clock.Time
+	holdOff clock.Time // until when timers wait, after a long pause
 	batches []*letters
 	in      network.Indication
 	letter  *letter // being received, or nil
@@ -109,6 +111,9 @@ func (w *worker) run(alarm *clock.Alarm, stop <-chan struct{}) {
 		select {
 		case <-w.wake:
 		case <-stop:
+			w.mu.Lock()
+			w.quit(w.read())
+			w.mu.Unlock()
 			return
 		}
 	}
@@ -118,9 +123,10 @@ func (w *worker) run(alarm *clock.Alarm, stop <-chan struct{}) {
 // first, so that one which came in time is never taken for a time-out.
 func (w *worker) step(now clock.Time) (next clock.Time) {
 	w.now = now
+	w.notePause(w.delays.begin(now), now)
 	w.outbox.refresh()
 	w.receive()
-	for i := 0; i < maxBatch && w.machine.Expire(now); i++ {
+	for i := 0; i < maxBatch && now >= w.holdOff && w.machine.Expire(now); i++ {
 		w.flushIfFull()
 	}
 	next = clock.Never
@@ -130,7 +136,33 @@ func (w *worker) step(now clock.Time) (next clock.Time) {
 	}
 	w.flush()
 	w.peakOpen = max(w.peakOpen, w.open)
-	return min(next, w.machine.Next())
+	next = min(next, max(w.machine.Next(), w.holdOff))
+	end := w.read()
+	w.notePause(w.delays.end(end, next), end)
+	return next
+}
+
+// maxHoldOff bounds the time that the readers get to catch up after a pause.
+const maxHoldOff = 100 * time.Millisecond
+
+// notePause counts a pause. After one that could run a guard timer out, the
+// answers that came meanwhile may still be in the sockets, so timers wait for them.
+func (w *worker) notePause(pause time.Duration, now clock.Time) {
+	if pause < measure.ShortestPause {
+		return
+	}
+	if pause > min(w.plan.SSF.Tssf, w.plan.SSF.Tccd)/4 {
+		w.holdOff = now.Add(min(pause/4, maxHoldOff))
+	}
+	if int(w.arrivals.lane.first) < w.plan.Shard.Count { // one worker speaks for the process
+		w.sheet.Pauses.Add(measure.Pauses{Count: 1, Total: pause, Longest: pause})
+	}
+}
+
+// quit closes the books of a worker that is stopped with calls open.
+func (w *worker) quit(now clock.Time) {
+	w.now = now
+	w.machine.Cut(now)
 }
 
 func (w *worker) done() bool { return w.ending.state == measure.Done }
@@ -169,7 +201,8 @@ func (w *worker) offer() clock.Time {
 	for started := 0; a.due != schedule.Forever; a.advance() {
 		due := w.origin.Add(a.due)
 		if w.plan.Window > 0 {
-			if due = w.now; w.awaiting >= w.plan.Window || w.open >= w.plan.MaxOpen {
+			due = w.now
+			if w.awaiting >= w.plan.Window || w.open >= w.plan.MaxOpen {
 				break
 			}
 			if !w.outbox.hasRoom() { // a refused call gets no answer, so it would hold its place in the window for good
@@ -179,7 +212,8 @@ func (w *worker) offer() clock.Time {
 		if due > w.now || started >= maxBatch*dropsPerStart {
 			return due
 		}
-		switch started++; {
+		started++
+		switch {
 		case !a.own:
 			started += dropsPerStart
 		case w.now.Sub(due) > tooLate:
@@ -230,9 +264,11 @@ func (w *worker) flushIfFull() {
 func (w *worker) flush() {
 	if len(w.unsent) > 0 {
 		now := w.read()
+		w.delays.sentLate(w.unsent[0].due, now)
 		for _, first := range w.unsent {
 			w.overrun = now.Sub(first.due)
-			if w.sheet.Lag.Record(w.overrun); w.overrun > measure.LateAfter {
+			w.sheet.Lag.Record(w.overrun)
+			if w.overrun > measure.LateAfter {
 				w.sheet.Group(first.phase, uint8(first.typ)).Late++
 			}
 		}

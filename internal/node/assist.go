@@ -102,10 +102,20 @@ func (a *assistant) leave() {
 		return
 	}
 	a.calls.Forget(s.Local)
+	if a.receiving { // the SCP has disconnected it, in the other dialogue
+		a.resolveOwn(s, byAnswer)
+	}
+	a.resolveOwn(s, asMoot)
 	id, releases := s.segment, !s.hungUp && (s.left || a.c.fault != 0)
-	if *s = (assistance{}); releases {
+	*s = assistance{}
+	if releases {
 		a.disconnectResource(a.findSegment(id))
 	}
+}
+
+func (a *assistant) resolveOwn(s *assistance, how resolution) {
+	a.resolve(s.op, &s.asked, how)
+	a.resolve(measure.UserInteraction, &s.queue.asked, how)
 }
 
 func (a *assistant) opening(w *dialogue.Writer, d *dialogue.Dialogue) {
@@ -150,39 +160,41 @@ func (a *assistant) useResource(to bool) {
 		a.refuse(camel.UnexpectedComponentSequence)
 		return
 	}
-	a.answered(measure.UserInteraction, &a.s.queue.askedAt, false)
+	a.resolve(measure.UserInteraction, &a.s.queue.asked, byAnswer)
 	a.s.connected, a.s.queue = to, interactions{}
 	a.guided()
 }
 
 // guided ends the first wait. From then on Tssf guards the user interaction.
 func (a *assistant) guided() {
-	a.answered(a.s.op, &a.s.askedAt, false)
+	a.resolve(a.s.op, &a.s.asked, byAnswer)
 	a.s.op, a.s.length = measure.UserInteraction, a.cfg.TssfUI
 }
 
 func (a *assistant) heard(ended bool) {
 	if ended {
 		a.guided()
-		a.answered(measure.UserInteraction, &a.s.queue.askedAt, false)
+		a.resolve(measure.UserInteraction, &a.s.queue.asked, byAnswer)
 	}
 }
 
 func (a *assistant) expire() {
 	switch s := a.s; s.deadline() {
 	case s.actsAt:
-		if s.actsAt = 0; !s.hungUp {
+		s.actsAt = 0
+		if !s.hungUp {
 			a.request.CorrelationID = number.AppendGeneric(a.scratch[0][:0], s.correlation, number.Format{Nature: number.Unknown, Plan: number.E164})
 			a.request.IPSSPCapabilities = ipSSPCapabilities
 			a.invoke(camel.AssistRequestInstructions, &a.request)
 			a.await(&s.wait, measure.AssistRequest)
 		}
 	case s.tssf:
-		a.answered(measure.UserInteraction, &s.queue.askedAt, true)
+		a.resolve(measure.UserInteraction, &s.queue.asked, byTimeOut)
 		a.giveUp(&s.wait)
 	default:
 		item := a.finishInteraction(&s.queue)
-		if s.left = item.disconnect; !s.left {
+		s.left = item.disconnect
+		if !s.left {
 			a.goOnAfter(&s.queue, &item, true)
 		}
 	}

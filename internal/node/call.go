@@ -27,22 +27,26 @@ type Call struct {
 	Arrival
 	dialogue.Dialogue
 
+	newsAt clock.Time // see noteNews
+
 	// These three belong to the Host.
 	Tape       uint16
 	Link       Link
 	LinkLosses uint8
 
-	state     slab.Slot // in the entity's states, plus one
-	peer      peerID
-	own       peerID // our address, if the SCP opened the dialogue
-	flags     flags
-	fault     faultID
-	met       expectations
-	outcome   measure.Outcome
-	passedGap camel.CGEncountered
-	messages  uint8 // sent and received, up to manyMessages
-	attempts  uint8 // legs routed
-	prompts   uint8
+	state        slab.Slot // in the entity's states, plus one
+	peer         peerID
+	own          peerID // our address, if the SCP opened the dialogue
+	flags        flags
+	releaseCause measure.ReleaseCause
+	ending       measure.Ending
+	fault        faultID
+	met          expectations
+	outcome      measure.Outcome
+	passedGap    camel.CGEncountered
+	messages     uint8 // sent and received, up to manyMessages
+	attempts     uint8 // legs routed
+	prompts      uint8
 
 	// A two-party call fits here. See gsmSSF.load.
 	legs     [2]leg
@@ -52,15 +56,22 @@ type Call struct {
 
 const manyMessages = 3
 
-type flags uint8
+type flags uint16
 
 const (
 	unsolicited flags = 1 << iota // the SCP opened the dialogue
 	closing                       // the run is ending
-	partyLeft                     // a party has gone, and the SCP may not know yet
+	partyLeft                     // a party has gone since the SCP last spoke
 	routed
 	answered
 	onHook // its subscriber is in Machine.onHook
+	hasEnding
+	cutShort // by the SCP
+	drainedEarly
+	lingering
+	charged   // a charging report has been sent
+	announced // the SCP has been notified that a party has gone
+	delayed   // a message was sent over measure.DelayedAfter late
 )
 
 // Unsolicited reports whether the SCP opened the dialogue. Such a call was not

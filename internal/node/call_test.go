@@ -30,7 +30,7 @@ func TestAPrepaidCallIsChargedPeriodByPeriod(t *testing.T) {
 		r.expect("Continue: applyChargingReport, eventReportBCSM", "timeIfNoTariffSwitch 1h0m0s", "legActive false", "oDisconnect", "legID 1", "request")
 		scp.finish(release(number.NormalClearing))
 		r.done("answered")
-		testkit.Contains(t, fmt.Sprint(r.latencies), "initial_dp 21ms apply_charging_report 3.", "event_report")
+		testkit.Contains(t, fmt.Sprint(r.latencies), "initial_dp 20ms apply_charging_report 3s", "event_report")
 	}
 }
 
@@ -74,11 +74,15 @@ func TestAnswerDisarmsWhatCanNoLongerHappen(t *testing.T) {
 }
 
 func TestBasicEndIsAnOption(t *testing.T) {
-	r := newRig(t, "", "ssfs.end=basic")
-	r.call().send(arm(on(camel.OAnswer, tell, 2)), goOn)
-	r.wait(2 * time.Second)
-	r.expect("End: eventReportBCSM")
-	r.done("answered")
+	for version, messages := range map[string][]string{"2": {"Continue: eventReportBCSM", "End"}, "3": {"End: eventReportBCSM"}} {
+		r := newRig(t, "cap: "+version, "ssfs.end=basic")
+		r.call().send(arm(on(camel.OAnswer, tell, 2)), goOn)
+		r.wait(2 * time.Second)
+		for _, title := range messages { // GSM 09.78 10.1 allows only an empty End
+			r.expect(title)
+		}
+		r.done("answered")
+	}
 }
 
 func TestAnEndAfterAPrearrangedEndIsNoFailure(t *testing.T) {
@@ -120,7 +124,7 @@ func TestATariffSwitchSplitsTheReport(t *testing.T) {
 	r := newRig(t, "")
 	r.call().send(grant(time.Minute, func(c *camel.TimeDurationCharging) { c.TariffSwitchInterval = ber.Some[int32](5) }), goOn)
 	r.wait(7 * time.Second)
-	r.expect("Continue: applyChargingReport", "timeSinceTariffSwitch 2s", "tariffSwitchInterval 2.9s")
+	r.expect("Continue: applyChargingReport", "timeSinceTariffSwitch 2.1s", "tariffSwitchInterval 2.9s") // 5 s in all
 	r.done("answered")
 }
 
@@ -162,7 +166,7 @@ func TestResetTimerActivityTestAndCancel(t *testing.T) {
 	r.expect("Continue: returnResult")
 	scp.send(op(camel.Cancel, &camel.CancelArg{AllRequests: true}))
 	r.done("answered")
-	testkit.Equal(t, "latency, to the instruction and not to the first reply", r.latencies[0], "initial_dp 59.001s")
+	testkit.Equal(t, "latency, to the instruction and not to the first reply", r.latencies[0], "initial_dp 59s")
 }
 
 func TestHangingUpAtTheEndOfARunTellsTheSCP(t *testing.T) {
@@ -172,7 +176,8 @@ func TestHangingUpAtTheEndOfARunTellsTheSCP(t *testing.T) {
 	r.expectNothing()
 	scp.send(arm(on(camel.OAbandon, tell, 1)), grant(time.Minute), goOn)
 	r.expect("Continue: applyChargingReport, eventReportBCSM", "oAbandon")
-	r.done("abandoned")
+	r.done("drained")
+	r.endedBy("drain")
 }
 
 func TestExpectationsSayWhatCameInstead(t *testing.T) {

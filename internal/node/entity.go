@@ -33,6 +33,8 @@ type entity interface {
 	hangUp()
 	// standing says what becomes of the TCAP dialogue.
 	standing() standing
+	// resolveAll takes every request that is still outstanding as moot.
+	resolveAll()
 	// free is the last that is done with the call.
 	free()
 }
@@ -64,16 +66,16 @@ func (s *states[T]) free(c *Call) { s.pool.Free(c.state - 1) }
 // wait is the state "waiting for instructions", for an entity that has one
 // request outstanding at a time.
 type wait struct {
-	askedAt clock.Time // 0 once the latency has been recorded
-	tssf    clock.Time // 0 unless waiting
-	length  time.Duration
-	op      measure.Operation
+	asked  request
+	tssf   clock.Time // 0 unless waiting
+	length time.Duration
+	op     measure.Operation
 }
 
 func (w *wait) waiting() bool { return w.tssf != 0 }
 
 func (m *Machine) await(w *wait, op measure.Operation) {
-	*w = wait{m.due(), m.after(m.cfg.Tssf), m.cfg.Tssf, op}
+	*w = wait{m.ask(), m.after(m.cfg.Tssf), m.cfg.Tssf, op}
 }
 
 // prolong restarts Tssf, as any operation from the SCP does.
@@ -84,7 +86,7 @@ func (m *Machine) prolong(w *wait) {
 }
 
 func (m *Machine) proceedFrom(w *wait) {
-	m.answered(w.op, &w.askedAt, false)
+	m.resolve(w.op, &w.asked, byAnswer)
 	w.tssf = 0
 }
 
@@ -110,7 +112,7 @@ var silences = [measure.Operations]string{
 // giveUp handles the expiry of Tssf.
 func (m *Machine) giveUp(w *wait) {
 	m.timeOut(silences[w.op])
-	m.answered(w.op, &w.askedAt, true)
+	m.resolve(w.op, &w.asked, byTimeOut)
 	m.abort(camel.ApplicationTimerExpired)
 }
 
@@ -128,7 +130,8 @@ func (a *armed) disarm(set uint16) { a.request, a.notify = a.request&^set, a.not
 // set arms or disarms an event, and reports whether it is among the allowed.
 func (a *armed) set(event uint8, mode camel.MonitorMode, allowed uint16) bool {
 	bit := uint16(1) << event
-	switch a.disarm(bit); mode {
+	a.disarm(bit)
+	switch mode {
 	case camel.Interrupted:
 		a.request |= bit
 	case camel.NotifyAndContinue:

@@ -17,7 +17,26 @@ type Expect struct {
 	Granted      camel.Tenths   // the least that the first grant may be
 	Announcement ber.Opt[int32] // a message id, or AnyAnnouncement
 	Text         string         // part of a USSD text
+
+	// What is otherwise held against the SCP.
+	MayCut   Causes // ending a call that its subscribers had not finished
+	MayAbort bool   // aborting the dialogue once the call has ended
 }
+
+// Causes is a set of release causes, which may have measure.NoCause.
+type Causes [257]bool
+
+// Add adds one.
+func (s *Causes) Add(c measure.ReleaseCause) { s[c-measure.NoCause] = true }
+
+// AddAll adds every one.
+func (s *Causes) AddAll() {
+	for i := range s {
+		s[i] = true
+	}
+}
+
+func (s *Causes) has(c measure.ReleaseCause) bool { return s[c-measure.NoCause] }
 
 // AnyAnnouncement is met by any announcement, tone or prompt.
 const AnyAnnouncement = -1
@@ -75,8 +94,9 @@ func (m *Machine) noteRouted(to number.Digits) {
 func (m *Machine) noteReleased(cause number.CauseValue) {
 	e := &m.typ.Expect
 	m.c.met |= metRelease
-	wantsRoute := (e.Routed.V || e.ConnectedTo != "") && m.c.flags&(routed|partyLeft) == 0
-	if wantsRoute || e.ReleasedWith.Set && e.ReleasedWith.V != cause {
+	wantsRoute := (e.Routed.V || e.ConnectedTo != "") && m.c.flags&(routed|hasEnding) == 0
+	m.endBySCP(measure.ReleaseCause(cause))
+	if wantsRoute || e.ReleasedWith.Set && e.ReleasedWith.V != cause && m.c.ending != measure.ByDrain {
 		f := fault{what: "released with", why: cause.String()}
 		if !m.typ.Kind.IsCall() { // the names are ISUP's
 			f = fault{what: "released with cause", code: ber.Some(int32(cause))}
@@ -99,15 +119,33 @@ func (m *Machine) noteAnnounced(info *camel.InformationToSend) {
 	for _, part := range id.ElementaryMessageIDs {
 		found = found || part == want
 	}
-	if m.c.met |= metOtherAnnouncement; found {
+	m.c.met |= metOtherAnnouncement
+	if found {
 		m.c.met |= metAnnouncement
 	}
 }
 
-// checkExpectations fails a call that has ended without something it should have had.
+func (m *Machine) checkCut() {
+	e, cause := &m.typ.Expect, m.c.releaseCause
+	switch {
+	case e.MayCut.has(cause) || e.ReleasedWith.Set && measure.ReleaseCause(e.ReleasedWith.V) == cause:
+	case cause == measure.NoCause:
+		m.unexpected(fault{what: "cut short by the end of the dialogue"})
+	default:
+		m.unexpected(fault{what: "cut short by a release with cause", code: ber.Some(int32(cause))})
+	}
+}
+
+// checkExpectations fails a call that the SCP has cut short, or that has ended
+// without something it should have had. One that the drain ended may not have come to that.
 func (m *Machine) checkExpectations() {
 	e, met := &m.typ.Expect, m.c.met
+	if m.c.flags&cutShort != 0 {
+		m.checkCut()
+	}
 	switch {
+	case m.c.flags&drainedEarly != 0:
+	case m.c.ending == measure.ByDrain && (e.ReleasedWith.Set || e.Announcement.Set):
 	case (e.Routed.V || e.ConnectedTo != "") && m.c.flags&routed == 0:
 		m.unexpected(fault{what: "never routed"})
 	case e.ReleasedWith.Set && met&metRelease == 0:

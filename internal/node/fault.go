@@ -94,6 +94,7 @@ func (m *Machine) op() camel.Op { return m.context.Purpose.Op(m.component.Code) 
 // reject refuses the component in hand (GSM 09.78 10.8.2).
 func (m *Machine) reject(problem tcap.Problem, f fault) {
 	m.fail(f)
+	m.refused = true
 	m.writer.Reject(m.component.ID, problem)
 }
 
@@ -109,17 +110,26 @@ func (m *Machine) parse(argument camel.Value) bool {
 // generic is the parameter of taskRefused and systemFailure that says nothing more.
 var generic = camel.ErrorReason{Reason: ber.Some(camel.Enum(0))}
 
-// refuse answers the operation in hand with an error. It is no fault of the
-// SCP's if its message crossed our news that a party had gone.
+// refuse answers the operation in hand with an error. One that says that
+// something is gone is no fault of the SCP's, if its message crossed our news of that.
 func (m *Machine) refuse(code camel.ErrorCode) {
+	m.refuseBecause(code, code == camel.UnexpectedComponentSequence || code == camel.UnknownLegID || code == camel.UnknownCSID || code == camel.UnknownPDPID)
+}
+
+func (m *Machine) refuseBecause(code camel.ErrorCode, gone bool) {
 	var parameter camel.Value
 	if code == camel.TaskRefused || code == camel.SystemFailure {
 		parameter = &generic
 	}
-	crossed := m.c.flags&partyLeft != 0 && (code == camel.UnexpectedComponentSequence || code == camel.UnknownLegID || code == camel.UnknownCSID || code == camel.UnknownPDPID)
-	if !crossed {
+	if !gone || !m.crossing() {
 		m.fail(fault{cause: measure.ProtocolError, op: m.op().String(), what: code.String()})
 	}
+	m.decline(code, parameter)
+}
+
+// decline answers the operation in hand with an error, and blames nobody.
+func (m *Machine) decline(code camel.ErrorCode, parameter camel.Value) {
+	m.refused = true
 	m.writer.Error(m.typ.Version, m.component.ID.V, code, parameter)
 }
 

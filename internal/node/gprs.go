@@ -65,16 +65,19 @@ type packetSession struct {
 	released [scopes]bool // by the message in hand
 	bySCP    bool         // it opened the present TCAP dialogue
 
-	owed       uint8 // results
-	resultBy   clock.Time
-	reportedAt clock.Time // of an ApplyChargingReportGPRS that has no result yet
+	resumed bool // by the message in hand
+
+	reports  [maxReports]packetReport // those that await their results
+	owed     uint8                    // how many
+	resultBy clock.Time
 }
 
 // referenceID is the id that our half of a reference stands for.
 func referenceID(r camel.GPRSReference) uint32 { return uint32(r.Destination.V) << 1 }
 
 func (x *gprsSSF) load() {
-	if x.s = x.states.of(x.c); x.s.bySCP {
+	x.s = x.states.of(x.c)
+	if x.s.bySCP {
 		x.context = camel.ForSCFGPRS.Context(x.typ.Version)
 	}
 }
@@ -90,7 +93,8 @@ func (x *gprsSSF) start() {
 	s := x.s
 	x.c.Local = x.calls.MakeEven(x.c.Local)
 	s.id, s.at = x.c.Local, camel.Attach
-	if s.exists[theSession] = x.typ.Kind == Attach; x.typ.Kind == GPRS {
+	s.exists[theSession] = x.typ.Kind == Attach
+	if x.typ.Kind == GPRS {
 		s.exists[theContext], s.at = true, camel.ContextEstablishment
 		if x.typ.InitialDP.GPRS.EventType == camel.ContextAcknowledgement {
 			s.at = camel.ContextAcknowledgement
@@ -132,15 +136,16 @@ func (x *gprsSSF) reopen(bySCP bool) {
 
 // resume finds the GPRS dialogue that a Begin names, or says why it cannot.
 func (x *gprsSSF) resume(begin *tcap.Message) (camel.AbortReason, bool) {
-	r := camel.ParseGPRSReference(begin.Dialogue.UserInformation)
+	r, err := camel.FindGPRSReference(begin.Dialogue.UserInformation)
 	slot, c := x.calls.Find(referenceID(r))
-	if !r.Destination.Set {
+	if err == nil && !r.Destination.Set {
 		return camel.MissingReference, false
 	}
-	if c == nil || x.cfg.Types[c.Type].Kind.Purpose() != camel.ForGPRS {
+	if err != nil || c == nil || x.cfg.Types[c.Type].Kind.Purpose() != camel.ForGPRS {
 		return camel.InvalidReference, false
 	}
-	switch x.Machine.load(slot, c); {
+	x.Machine.load(slot, c)
+	switch {
 	case x.s.id != referenceID(r):
 		return camel.InvalidReference, false
 	case c.State != dialogue.Idle:
@@ -148,32 +153,6 @@ func (x *gprsSSF) resume(begin *tcap.Message) (camel.AbortReason, bool) {
 	}
 	x.reopen(true)
 	return 0, true
-}
-
-// tell sends an operation, in a new TCAP dialogue if there is none. Each has a result.
-func (x *gprsSSF) tell(op camel.Op, argument camel.Value) {
-	if x.c.State == dialogue.Idle && x.writer.Pending() == 0 {
-		x.reopen(false)
-		x.writer.UserInformation = x.reference(x.s.scfReference)
-	}
-	x.invoke(op, argument)
-	x.s.owed, x.s.resultBy = x.s.owed+1, x.after(x.cfg.Tssf)
-}
-
-func (x *gprsSSF) returned() bool {
-	s := x.s
-	if s.owed == 0 {
-		return false
-	}
-	if s.owed--; s.owed == 0 {
-		x.allAnswered()
-	}
-	return true
-}
-
-func (x *gprsSSF) allAnswered() {
-	x.answered(measure.ApplyChargingReportGPRS, &x.s.reportedAt, false)
-	x.s.owed, x.s.resultBy = 0, 0
 }
 
 // pdpID names a scope in a report. A dialogue about one PDP context needs none.
@@ -254,33 +233,55 @@ func (x *gprsSSF) release() {
 
 func (x *gprsSSF) heard(ended bool) {
 	s := x.s
-	if !s.scfReference.Set {
-		s.scfReference = camel.ParseGPRSReference(x.userInformation).Origination
+	resumed := s.resumed
+	s.resumed = false
+	if !s.scfReference.Set && !x.takeReference() {
+		return
 	}
 	if ended { // it should have been left to us, but need not end the GPRS dialogue
 		x.writer.Discard()
-		x.allAnswered()
+		if s.owed > 0 {
+			x.fail(fault{cause: measure.ProtocolError, what: "dialogue ended with no result for a GPRS report"})
+		}
 	}
-	told := !ended || s.scfReference.Set && x.c.fault == 0
-	if ended && told {
+	goesOn := !ended || s.scfReference.Set && x.c.fault == 0
+	if ended && goesOn {
 		x.c.State = dialogue.Idle
 	}
 	for of := range scopes {
-		if s.released[of] && told {
+		if s.released[of] && goesOn {
 			x.tearDown(of)
 		} else if s.released[of] {
 			x.proceedFrom(&s.wait)
 		}
 	}
-	if s.released = [scopes]bool{}; !ended || !s.waiting() || x.writer.Pending() > 0 {
+	s.released = [scopes]bool{}
+	if !goesOn && (s.charging() || s.request != 0 && !resumed) {
+		x.endBySCP(measure.NoCause)
+	}
+	if !ended || !s.waiting() || x.writer.Pending() > 0 {
 		return
 	}
 	if s.at == camel.Disconnect || s.at == camel.Detached { // a fair answer to the news
 		x.goOn()
+		s.resumed = false
 	} else {
 		x.endedTooSoon()
 		x.c.State = dialogue.Closed
 	}
+}
+
+// takeReference learns the SCP's half of the reference from its first reply. If
+// that cannot be read, neither side could find the GPRS dialogue again.
+func (x *gprsSSF) takeReference() bool {
+	r, err := camel.FindGPRSReference(x.userInformation)
+	if err != nil {
+		x.fail(fault{cause: measure.DecodeError, op: "GPRS reference number", what: err.Error()})
+		x.abort(camel.InvalidReference)
+		return false
+	}
+	x.s.scfReference = r.Origination
+	return true
 }
 
 func (x *gprsSSF) standing() standing {
@@ -311,7 +312,7 @@ func (x *gprsSSF) expire() {
 		x.giveUp(&s.wait)
 	case t == s.resultBy:
 		x.timeOut("no result for a GPRS report")
-		x.answered(measure.ApplyChargingReportGPRS, &s.reportedAt, true)
+		x.resolveReports(byTimeOut)
 		x.abort(camel.ApplicationTimerExpired)
 	case s.nextAt != 0 && s.nextAt <= x.now:
 		x.meet(s.next)
@@ -326,8 +327,10 @@ func (x *gprsSSF) hangUp() {
 	switch s := x.s; {
 	case s.waiting():
 	case s.exists[theContext]:
+		x.endByDrain(s.since[theContext] == 0)
 		s.next, s.nextAt = camel.Disconnect, x.now
 	case s.exists[theSession]:
+		x.endByDrain(true) // unless its context has come and gone
 		s.next, s.nextAt = camel.Detached, x.now
 	}
 }

@@ -70,10 +70,13 @@ func (x *gprsSSF) applyCharging() {
 		x.refuse(camel.ParameterOutOfRange)
 	case g.scope() != of: // a session is charged only by time
 		x.refuse(camel.UnexpectedDataValue)
-	case !s.exists[of] || mt.granted || tariff.Set && s.tariffs[of] > x.now:
+	case !s.exists[of]:
+		x.refuseBecause(camel.TaskRefused, true)
+	case mt.granted || tariff.Set && s.tariffs[of] > x.now:
 		x.refuse(camel.TaskRefused)
 	default:
-		if x.passTariffSwitch(of); tariff.Set {
+		x.passTariffSwitch(of)
+		if tariff.Set {
 			s.tariffs[of] = x.now.Add(time.Duration(tariff.V) * time.Second)
 		}
 		if g == contextVolume {
@@ -151,7 +154,5 @@ func (x *gprsSSF) reportUsage(g gauge, used camel.Usage, active bool) {
 		arg.SetTime(reading)
 	}
 	mt.limit, mt.expires, mt.granted, mt.interval = used, 0, false, ber.Opt[camel.Usage]{}
-	if x.tell(camel.ApplyChargingReportGPRS, arg); x.s.reportedAt == 0 {
-		x.s.reportedAt = x.due()
-	}
+	x.tell(camel.ApplyChargingReportGPRS, arg, true)
 }

@@ -31,7 +31,8 @@ func (x *gprsSSF) arm() {
 	}
 	next, named, allowed := s.armed, uint16(0), [scopes]uint16{sessionEvents | anyContextEvents, contextEvents}[of]
 	for _, e := range arg.Events {
-		if named |= 1 << e.Type; !next.set(uint8(e.Type), e.Mode, allowed) {
+		named |= 1 << e.Type
+		if !next.set(uint8(e.Type), e.Mode, allowed) {
 			x.refuse(camel.UnexpectedDataValue)
 			return
 		}
@@ -49,7 +50,8 @@ func (x *gprsSSF) arm() {
 }
 
 func (x *gprsSSF) cancel() {
-	if x.args.context.Reset(); len(x.component.Parameter) > 0 && !x.parse(&x.args.context) {
+	x.args.context.Reset()
+	if len(x.component.Parameter) > 0 && !x.parse(&x.args.context) {
 		return
 	}
 	switch of, known := x.scopeOf(x.args.context.PDPID); {
@@ -64,6 +66,7 @@ func (x *gprsSSF) cancel() {
 
 // goOn lets processing continue from the detection point last met.
 func (x *gprsSSF) goOn() {
+	x.s.resumed = true
 	if s := x.s; s.waiting() {
 		if s.op == measure.InitialDPGPRS {
 			x.noteRouted(number.Digits{})
@@ -85,7 +88,8 @@ func (x *gprsSSF) pass() {
 		x.c.outcome = measure.Established
 	case camel.ContextEstablishment:
 		plan(camel.ContextAcknowledgement, ring)
-		if x.c.outcome = measure.Established; x.networkFails() {
+		x.c.outcome = measure.Established
+		if x.networkFails() {
 			s.next, x.c.outcome = camel.Disconnect, measure.Refused
 		}
 	case camel.ContextAcknowledgement:
@@ -103,18 +107,21 @@ func (x *gprsSSF) pass() {
 // same, with EntityReleasedGPRS (13.7).
 func (x *gprsSSF) meet(event camel.GPRSEventType) {
 	s, of := x.s, theContext
-	if s.at, s.nextAt = event, 0; event == camel.Detached {
+	s.at, s.nextAt = event, 0
+	if event == camel.Detached {
 		of = theSession
 	}
 	ends := event == camel.Disconnect || event == camel.Detached
-	if s.exists[of] = !ends; ends {
-		x.c.flags |= partyLeft
+	s.exists[of] = !ends
+	if ends {
+		x.noteNews()
+		x.endBy(measure.BySubscriber)
 		x.stopMeters(of)
 	}
 	if !x.report(event, of) && ends {
 		const byHandset = 128 // request accepted
 		x.args.release = camel.GPRSReleaseArg{Cause: byHandset, PDPID: x.pdpID(of)}
-		x.tell(camel.EntityReleasedGPRS, &x.args.release)
+		x.tell(camel.EntityReleasedGPRS, &x.args.release, true)
 	}
 	if ends {
 		s.disarm(contextEvents &^ s.lasting)
@@ -135,7 +142,8 @@ func (x *gprsSSF) tearDown(of scope) {
 	}
 	x.stopMeters(theContext)
 	s.disarm(contextEvents &^ s.lasting)
-	if s.exists[theContext] = false; of == theSession {
+	s.exists[theContext] = false
+	if of == theSession {
 		x.stopMeters(theSession)
 		s.exists[theSession], s.nextAt = false, 0
 	} else if s.at != camel.Detached {
@@ -186,7 +194,9 @@ func (x *gprsSSF) report(event camel.GPRSEventType, of scope) bool {
 	arg.Reset()
 	arg.Type, arg.MiscGPRSInfo, arg.PDPID = event, s.messageType(bit), x.pdpID(of)
 	x.describeEvent(arg.Info.Put(), event)
-	if x.tell(camel.EventReportGPRS, arg); s.request&bit != 0 {
+	asks := s.request&bit != 0
+	x.tell(camel.EventReportGPRS, arg, !asks)
+	if asks {
 		x.await(&s.wait, measure.EventReportGPRS)
 	}
 	s.disarm(bit &^ s.lasting)
@@ -201,7 +211,8 @@ func (x *gprsSSF) describeEvent(info *camel.GPRSEventInformation, event camel.GP
 	case camel.Detached:
 		info.Detach.Put().InitiatingEntity = ber.Some(camel.Enum(byHandset))
 	case camel.Disconnect:
-		if info.Disconnect.Put().InitiatingEntity = ber.Some(camel.Enum(byHandset)); x.c.outcome == measure.Refused {
+		info.Disconnect.Put().InitiatingEntity = ber.Some(camel.Enum(byHandset))
+		if x.c.outcome == measure.Refused {
 			info.Disconnect.V.InitiatingEntity.V = byGGSN
 		}
 	case camel.AttachChangeOfPosition:

@@ -40,9 +40,14 @@ func grantTime(seconds camel.Usage, tariffSwitch ber.Opt[int32]) part {
 
 var (
 	continueGPRS = op(camel.ContinueGPRS, new(camel.PDPContextArg))
-	confirm      = result(camel.EventReportGPRS, nil)
 	noSwitch     ber.Opt[int32]
 )
+
+// confirm is the result for the next operation of the last message.
+func confirm(e *end) {
+	e.writer.Result(e.context.Version, e.last.Components[e.confirmed].ID.V, camel.EventReportGPRS, nil)
+	e.confirmed++
+}
 
 // report expects a further TCAP dialogue, answers it, and expects its end.
 func (r *rig) report(title, detail string, answer ...part) {
@@ -132,4 +137,13 @@ func TestAReportWithNoResultFailsTheSession(t *testing.T) {
 	r.wait(12 * time.Second)
 	r.expect("Begin: eventReportGPRS", "disconnect", "initiatingEntity 3")
 	r.done("tssf_timeout: no result for a GPRS report")
+}
+
+func TestAReferenceThatCannotBeReadFailsTheSession(t *testing.T) {
+	r := newRig(t, "kind: gprs")
+	scp, reference := r.startGPRS()
+	reference[len(reference)-3] = 0x04 // an octet string, for an integer
+	scp.send(armGPRS(tell, camel.Disconnect), continueGPRS)
+	r.expect("Abort: user, invalid-reference")
+	r.done("decode_error: GPRS reference number: not a sequence of two integers")
 }

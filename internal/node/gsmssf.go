@@ -3,6 +3,7 @@ package node
 import (
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/stack/dialogue"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -20,6 +21,7 @@ type gsmSSF struct {
 	segments []segment
 	meters   []meter
 	progress bool // the message being received restarts Tssf
+	resumed  bool // it lets the call go on
 
 	crowds    slab.Pool[crowd]
 	gaps      gapTables
@@ -79,6 +81,8 @@ type crowd struct {
 type extra struct {
 	crowd        slab.Slot              // plus one
 	destinations [MaxLegs]number.Digits // where the SCP has sent each leg
+	connectedAt  [MaxLegs]clock.Time    // when each segment was connected to a resource,
+	configuredAt [MaxLegs]clock.Time    // and when legs last moved into or out of it
 	interactions interactions
 	midCall      midCall
 	assistance   assistance
@@ -100,7 +104,8 @@ func (g *gsmSSF) free() {
 	if x == nil {
 		return
 	}
-	if g.assistant.dismiss(); x.crowd != 0 {
+	g.assistant.dismiss()
+	if x.crowd != 0 {
 		g.crowds.Free(x.crowd - 1)
 	}
 	g.extras.free(g.c)
@@ -132,7 +137,7 @@ func (g *gsmSSF) enlarge() {
 
 func (g *gsmSSF) start() {
 	g.segments[0].id = camel.InitialSegment
-	g.legs[0] = leg{id: camel.Leg1, segment: camel.InitialSegment, phase: legSetup, routedAt: g.now}
+	g.legs[0] = leg{id: camel.Leg1, segment: camel.InitialSegment, phase: legSetup}
 	g.legs[1] = leg{id: camel.Leg2, segment: camel.InitialSegment, phase: legEmpty}
 	g.suspend(&g.legs[1], dpTrigger)
 }
@@ -158,10 +163,13 @@ func (g *gsmSSF) perform(op camel.Op) {
 	case camel.ApplyCharging:
 		g.applyCharging()
 	case camel.Continue:
+		g.resumed = true
 		g.continueCall()
 	case camel.ContinueWithArgument:
+		g.resumed = true
 		g.continueWithArgument()
 	case camel.Connect:
+		g.resumed = true
 		g.connect()
 	case camel.ReleaseCall:
 		g.releaseCall()
@@ -214,15 +222,49 @@ func (g *gsmSSF) heard(ended bool) {
 			g.restartTssf(s)
 		}
 	}
-	if g.progress = false; ended {
+	if ended {
+		if g.supervised() {
+			g.endBySCP(measure.NoCause)
+		}
 		g.closeMeters()
 	}
+	g.progress, g.resumed = false, false
 	for i := range g.legs {
 		if g.legs[i].awaitsLeave() {
 			return
 		}
 	}
 	g.c.flags &^= partyLeft
+}
+
+// supervised reports whether the call cannot go on without the dialogue, so that
+// a switch would fall back on default call handling (TS 29.078 14.1.1.2). An SCP
+// that ends it with Continue or Connect has withdrawn its requests, but not its grant.
+func (g *gsmSSF) supervised() bool {
+	for i := range g.meters {
+		if g.meters[i].state >= meterReady {
+			return true
+		}
+	}
+	for i := range g.legs {
+		if l := &g.legs[i]; l.hasParty() && l.request != 0 && !g.resumed {
+			return true
+		}
+	}
+	return false
+}
+
+func (g *gsmSSF) resolveAll() {
+	for i := range g.legs {
+		g.instructed(&g.legs[i], asMoot)
+	}
+	for i := range g.meters {
+		g.resolve(measure.ApplyChargingReport, &g.meters[i].asked, asMoot)
+	}
+	if x := g.extra(); x != nil {
+		g.resolve(measure.UserInteraction, &x.interactions.asked, asMoot)
+		g.assistant.resolveOwn(&x.assistance, asMoot)
+	}
 }
 
 func (g *gsmSSF) standing() standing {
@@ -237,7 +279,7 @@ func (g *gsmSSF) standing() standing {
 		}
 	}
 	for i := range g.meters {
-		if g.meters[i].state >= meterReady {
+		if g.meters[i].state != meterUnused {
 			return ongoing
 		}
 	}
@@ -283,10 +325,17 @@ func (g *gsmSSF) expire() {
 			return
 		}
 	}
-	switch x := g.extra(); t {
-	case x.interactions.deadline():
+	switch x := g.extra(); {
+	case t == x.interactions.deadline():
 		g.interactionOver(&x.interactions)
-	case x.assistance.deadline():
+	case t == x.assistance.deadline() && !x.assistance.hungUp && g.hearsEndless(g.findSegment(x.assistance.segment)):
+		s := g.findSegment(x.assistance.segment)
+		if t == x.assistance.tssf {
+			g.stopListening(s)
+		} else {
+			g.losePatience(s, g.playing(s))
+		}
+	case t == x.assistance.deadline():
 		g.assistant.enter()
 		g.assistant.expire()
 		g.assistant.leave()

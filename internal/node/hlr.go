@@ -8,6 +8,7 @@ import (
 	"github.com/capload/capload/internal/stack/dialogue"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
 	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/tcap"
 )
@@ -29,6 +30,7 @@ type hlr struct {
 	modification  camel.AnyTimeModificationArg
 	info          camel.AnyTimeInterrogationRes
 	modified      camel.AnyTimeModificationRes
+	scratch       [3][16]byte
 }
 
 // enquiry is an answer that waits for its time.
@@ -38,6 +40,7 @@ type enquiry struct {
 	buffer   [96]byte // enough for any usual result
 	invoke   tcap.InvokeID
 	op       camel.Op
+	about    subscriber.Index
 	known    bool
 }
 
@@ -53,6 +56,7 @@ func (*hlr) start()                                       {} // only the SCP ope
 func (*hlr) opening(*dialogue.Writer, *dialogue.Dialogue) {}
 func (*hlr) returned() bool                               { return false }
 func (*hlr) heard(bool)                                   {}
+func (*hlr) resolveAll()                                  {}
 func (*hlr) hangUp()                                      {}
 func (h *hlr) free()                                      { h.states.free(h.c) }
 func (h *hlr) deadline() clock.Time                       { return h.s.answerAt }
@@ -79,11 +83,15 @@ func (h *hlr) perform(op camel.Op) {
 func (h *hlr) interrogate() camel.Value {
 	var who Call
 	who.Type, h.info.Info = h.c.Type, camel.SubscriberInfo{}
-	if who.Subscriber, h.s.known = h.cfg.findSubscriber(&h.interrogation.Subscriber); !h.s.known {
+	if h.s.about, h.s.known = h.cfg.findSubscriber(&h.interrogation.Subscriber); !h.s.known {
 		return &h.info
 	}
-	who.Switch = h.cfg.Switches.Home(who.Subscriber)
+	who.Subscriber, who.Switch = h.s.about, h.cfg.Switches.Home(h.s.about)
 	asked, info, d := &h.interrogation.Requested, &h.info.Info, &h.initialDPs[who.Type]
+	if asked.RequestedDomain.V == camel.PSDomain {
+		h.askSGSN(&who.Arrival)
+		return &h.info
+	}
 	if asked.LocationInformation {
 		if !d.Call.LocationInformation.Set { // the type sends none
 			d.Template = defaultTemplate(Originating, camel.V4)
@@ -96,6 +104,21 @@ func (h *hlr) interrogate() camel.Value {
 		info.SubscriberState = ber.Some(camel.SubscriberState{AssumedIdle: ber.Null(!inCall), CamelBusy: ber.Null(inCall)})
 	}
 	return &h.info
+}
+
+// askSGSN is for the packet domain, where every subscriber is attached, in the same cell.
+func (h *hlr) askSGSN(who *Arrival) {
+	asked, info, switches := &h.interrogation.Requested, &h.info.Info, h.cfg.Switches
+	if asked.LocationInformation {
+		where := info.LocationGPRS.Put()
+		where.Cell.Put().CellGlobalID = switches.appendCell(h.scratch[0][:0], who, 0)
+		where.RouteingAreaIdentity = switches.appendRouteingArea(h.scratch[1][:0], who)
+		where.SGSNNumber = number.AppendAddress(h.scratch[2][:0], switches.MSC(who.Switch), number.InternationalE164)
+		where.AgeOfLocationInformation = ber.Some[int32](0)
+	}
+	if asked.SubscriberState {
+		info.PSState.Put().AttachedReachable = true
+	}
 }
 
 // putOnHook notes that the subscriber of the call in hand is not talking. It is
@@ -127,8 +150,9 @@ func (h *hlr) modify() camel.Value {
 		return camel.BarringFeature{BearerService: service.BearerService, Teleservice: service.Teleservice, SSStatus: status}
 	}
 	arg, result := &h.modification, &h.modified
-	_, h.s.known = h.cfg.findSubscriber(&arg.Subscriber)
-	switch result.Reset(); {
+	h.s.about, h.s.known = h.cfg.findSubscriber(&arg.Subscriber)
+	result.Reset()
+	switch {
 	case arg.Forwarding.Set:
 		asked, info := &arg.Forwarding.V, result.Info.Put().Forwarding.Put()
 		info.SSCode, *ber.Grow(&info.Features) = asked.SSCode, camel.ForwardingFeature{
@@ -143,7 +167,11 @@ func (h *hlr) modify() camel.Value {
 
 func (h *hlr) expire() {
 	s := h.s
-	if s.answerAt, h.c.outcome = 0, measure.Served; s.known && len(s.result) <= maxAnswer {
+	s.answerAt, h.c.outcome = 0, measure.Served
+	if s.known {
+		h.noteQuery(s.about)
+	}
+	if s.known && len(s.result) <= maxAnswer {
 		h.writer.Result(h.typ.Version, s.invoke, s.op, &s.result)
 		return
 	}

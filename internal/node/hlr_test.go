@@ -85,3 +85,15 @@ func TestTheSCPMayPushUSSD(t *testing.T) {
 	scp.finish()
 	r.done("served")
 }
+
+func TestTheHLRAnswersForTheDomainThatWasRequested(t *testing.T) {
+	r := newRig(t, "")
+	r.open(camel.ForInterrogation).send(op(camel.AnyTimeInterrogation, &camel.AnyTimeInterrogationArg{
+		Subscriber: camel.SubscriberIdentity{MSISDN: address("999700000001")}, GSMSCFAddress: address("1"),
+		Requested: camel.RequestedInfo{LocationInformation: true, SubscriberState: true, RequestedDomain: ber.Some(camel.PSDomain)},
+	}))
+	r.wait(5 * time.Millisecond)
+	r.expect("End: returnResult anyTimeInterrogation", "locationInformationGPRS", "FixedLength 00f11000010002", "sgsn-Number 99910000001", "ps-AttachedReachableForPaging")
+	info := r.last.Components[0].Value.(*camel.AnyTimeInterrogationRes).Info
+	testkit.Equal(t, "what the VLR knows", info.LocationInformation.Set || info.SubscriberState.Set, false)
+}

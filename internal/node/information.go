@@ -47,13 +47,7 @@ func (g *gsmSSF) reportInformation(l *leg, cause number.CauseValue) {
 	if l.information == 0 {
 		return
 	}
-	var attempt, connected time.Duration
-	if l.answeredAt != 0 {
-		connected = max(0, g.now.Sub(l.answeredAt))
-	}
-	if l.routedAt != 0 && l.id != camel.Leg1 { // a caller's attempt time is 0 (TS 29.078 11.7.1.1)
-		attempt = max(0, g.now.Sub(l.routedAt)-connected)
-	}
+	attempt, connected := g.elapsed(l)
 	arg := &g.args.informationReport
 	arg.Reset()
 	arg.LegID = ber.Some(camel.Receiving(l.id))
@@ -76,4 +70,20 @@ func (g *gsmSSF) reportInformation(l *leg, cause number.CauseValue) {
 	}
 	l.information = 0
 	g.invoke(camel.CallInformationReport, arg)
+}
+
+// elapsed gives a leg's two times. From CAP v3 on, the caller's attempt takes
+// no time, and they are connected from the InitialDP (TS 29.078 11.7.1.1). In
+// GSM 09.78 9.8.1.1 both times are the called party's, whichever leg is asked about.
+func (g *gsmSSF) elapsed(l *leg) (attempt, connected time.Duration) {
+	if l.id == camel.Leg1 && g.typ.Version > camel.V2 {
+		return 0, max(0, g.now.Sub(g.c.Due))
+	}
+	if l.answeredAt != 0 {
+		connected = max(0, g.now.Sub(l.answeredAt))
+	}
+	if l.routedAt != 0 {
+		attempt = max(0, g.now.Sub(l.routedAt)-connected)
+	}
+	return attempt, connected
 }

@@ -23,18 +23,21 @@ func (g *gsmSSF) resumeOne(s *segment, l *leg) {
 		l = g.oldestRequest(s)
 	}
 	if l != nil && l.requests > 0 {
-		g.instructed(l, false)
 		l.requests--
+		if l.requests == 0 { // those before the latest were resolved when it overtook them
+			g.instructed(l, byAnswer)
+		}
 	} else {
 		s.held = false
 	}
-	g.interactionInstructed(false)
+	g.interactionInstructed(byAnswer)
+	g.forgetOwed()
 	g.resume(s)
 }
 
 func (g *gsmSSF) oldestRequest(s *segment) (oldest *leg) {
 	for i := range g.legs {
-		if l := &g.legs[i]; l.segment == s.id && l.requests > 0 && (oldest == nil || l.askedAt < oldest.askedAt) {
+		if l := &g.legs[i]; l.segment == s.id && l.requests > 0 && (oldest == nil || l.asked.due < oldest.asked.due) {
 			oldest = l
 		}
 	}
@@ -99,11 +102,13 @@ func (g *gsmSSF) connect() {
 		return
 	}
 	to := arg.DestinationRoutingAddress[0]
-	g.instructed(l, false)
-	g.interactionInstructed(false)
+	g.instructed(l, byAnswer)
+	g.interactionInstructed(byAnswer)
+	g.forgetOwed()
 	g.noteRouted(to.Digits())
 	g.setDestination(l, to)
-	if l.requests, l.stop, s.held = 0, dpConnected, false; ownCall {
+	l.requests, l.stop, s.held = 0, dpConnected, false
+	if ownCall {
 		l.phase = legSetup
 	}
 	g.resume(s)
@@ -142,7 +147,7 @@ func (g *gsmSSF) releaseCall() {
 	g.closeMeters()
 	for i := range g.segments {
 		if s := &g.segments[i]; s.id != 0 {
-			g.segmentInstructed(s, false)
+			g.segmentInstructed(s, byAnswer)
 			g.releaseSegment(s, arg.Cause())
 		}
 	}
@@ -162,7 +167,7 @@ func (g *gsmSSF) collectInformation() {
 		g.refuse(camel.UnexpectedComponentSequence)
 		return
 	}
-	g.instructed(called, false)
+	g.instructed(called, byAnswer)
 	called.requests, called.stop = 0, dpNone
 	caller.plan(dpDialled, g.now.Add(dialPause))
 	g.resume(s)

@@ -21,7 +21,7 @@ const endless = chance.Longest
 
 // interaction is an announcement or a prompt (GSM 09.78 9.21, 9.22).
 type interaction struct {
-	ends    clock.Time // 0 while it is queued
+	ends    clock.Time // 0 while it is queued; if it is endless, when the caller has had enough
 	length  time.Duration
 	keyed   number.Digits
 	invoke  tcap.InvokeID
@@ -32,11 +32,13 @@ type interaction struct {
 	disconnect                    bool // from the resource, afterwards
 }
 
+func (i *interaction) endless() bool { return i.length >= endless }
+
 // interactions is a gsmSRF's queue. Each segment plays its own in order.
 type interactions struct {
-	queue   [MaxInteractions]interaction
-	n       int
-	askedAt clock.Time // when the last was reported, if the SCP has yet to react
+	queue [MaxInteractions]interaction
+	n     int
+	asked request // the report of the last, if the SCP has yet to react
 }
 
 func (q *interactions) all() []interaction { return q.queue[:q.n] }
@@ -47,6 +49,22 @@ func (q *interactions) deadline() clock.Time {
 		t = clock.Earlier(t, q.queue[i].ends)
 	}
 	return t
+}
+
+// first returns the one that a segment plays before its others, or nil.
+func (q *interactions) first(segment camel.CallSegmentID) *interaction {
+	for i := range q.all() {
+		if q.queue[i].segment == segment {
+			return &q.queue[i]
+		}
+	}
+	return nil
+}
+
+// due returns the index of the one that ends first.
+func (q *interactions) due() int {
+	t := q.deadline()
+	return slices.IndexFunc(q.all(), func(item interaction) bool { return item.ends == t })
 }
 
 func (q *interactions) remove(i int) interaction {
@@ -65,9 +83,9 @@ func (q *interactions) find(id int32) int {
 
 // interactionInstructed records how long the SCP took to react to the last
 // announcement or prompt.
-func (g *gsmSSF) interactionInstructed(timedOut bool) {
+func (g *gsmSSF) interactionInstructed(how resolution) {
 	if x := g.extra(); x != nil {
-		g.answered(measure.UserInteraction, &x.interactions.askedAt, timedOut)
+		g.resolve(measure.UserInteraction, &x.interactions.asked, how)
 	}
 }
 
@@ -111,6 +129,9 @@ func (g *gsmSSF) interact(op camel.Op) {
 		if s := g.namedSegment(o.at); s != nil {
 			o.segment = s.id
 			g.enqueue(&g.needExtra().interactions, s.state == interacting, &o)
+			if !g.refused { // what the caller now hears is not the SCP's time
+				g.segmentInstructed(s, byAnswer)
+			}
 		}
 	}
 }
@@ -128,7 +149,7 @@ func (g *gsmSSF) enqueue(q *interactions, connected bool, o *order) {
 			g.noteAnnounced(&o.info.V)
 			o.length += g.playingTime(&o.info.V, o.prompt && !o.improper)
 		}
-		g.answered(measure.UserInteraction, &q.askedAt, false)
+		g.resolve(measure.UserInteraction, &q.asked, byAnswer)
 		q.queue[q.n] = o.interaction
 		q.n++
 		g.playNext(q, o.segment)
@@ -160,14 +181,18 @@ func (g *gsmSSF) playingTime(info *camel.InformationToSend, answered bool) time.
 
 // playNext starts a segment's first interaction, unless it is playing.
 func (g *gsmSSF) playNext(q *interactions, segment camel.CallSegmentID) (playing bool) {
-	i := slices.IndexFunc(q.all(), func(item interaction) bool { return item.segment == segment })
-	if i >= 0 && q.queue[i].ends == 0 {
-		q.queue[i].ends = g.now.Add(q.queue[i].length)
-		if q.queue[i].notifyStarted && g.typ.Version >= camel.V4 {
-			g.reportResource(q.queue[i].invoke, camel.SpecializedResourceReportArg{FirstAnnouncementStarted: true})
-		}
+	item := q.first(segment)
+	if item == nil || item.ends != 0 {
+		return item != nil
 	}
-	return i >= 0
+	item.ends = g.now.Add(item.length)
+	if item.endless() {
+		item.ends = g.now.Add(g.typ.Patience)
+	}
+	if item.notifyStarted && g.typ.Version >= camel.V4 {
+		g.reportResource(item.invoke, camel.SpecializedResourceReportArg{FirstAnnouncementStarted: true})
+	}
+	return true
 }
 
 func (g *gsmSSF) reportResource(linked tcap.InvokeID, report camel.SpecializedResourceReportArg) {
@@ -177,8 +202,7 @@ func (g *gsmSSF) reportResource(linked tcap.InvokeID, report camel.SpecializedRe
 
 // finishInteraction reports the one that has ended.
 func (g *gsmSSF) finishInteraction(q *interactions) interaction {
-	t := q.deadline()
-	item := q.remove(slices.IndexFunc(q.all(), func(item interaction) bool { return item.ends == t }))
+	item := q.remove(q.due())
 	switch {
 	case item.improper:
 		g.writer.Error(g.typ.Version, item.invoke, camel.ImproperCallerResponse, nil)
@@ -195,11 +219,16 @@ func (g *gsmSSF) finishInteraction(q *interactions) interaction {
 // to time the SCP's reaction.
 func (g *gsmSSF) goOnAfter(q *interactions, item *interaction, suspended bool) {
 	if !g.playNext(q, item.segment) && (item.prompt || item.notifyComplete) && suspended {
-		q.askedAt = g.due()
+		g.resolve(measure.UserInteraction, &q.asked, asMoot) // another segment's
+		q.asked = g.ask()
 	}
 }
 
 func (g *gsmSSF) interactionOver(q *interactions) {
+	if item := &q.queue[q.due()]; item.endless() {
+		g.losePatience(g.findSegment(item.segment), item)
+		return
+	}
 	item := g.finishInteraction(q)
 	s := g.findSegment(item.segment)
 	if item.disconnect {
@@ -214,7 +243,7 @@ func (g *gsmSSF) cancelInteraction(q *interactions, id int32) {
 	i := q.find(id)
 	if i < 0 {
 		g.args.cancelFailed = camel.CancelFailedParameter{Problem: camel.UnknownOperation, Operation: int32(tcap.InvokeID(id))}
-		g.writer.Error(g.typ.Version, g.component.ID.V, camel.CancelFailed, &g.args.cancelFailed)
+		g.decline(camel.CancelFailed, &g.args.cancelFailed)
 		return
 	}
 	item := q.remove(i)

@@ -41,7 +41,7 @@ func TestAPromptGetsTheProfilesKeysOrAnError(t *testing.T) {
 }
 
 func TestAnEndlessAnnouncementCanBeCancelled(t *testing.T) {
-	r := newRig(t, "")
+	r := newRig(t, "patience: 2m")
 	scp := r.call()
 	scp.send(toResource, announce(1, func(a *camel.PlayAnnouncementArg) { a.InformationToSend.InbandInfo.V.Duration = ber.Some[int32](0) }))
 	r.wait(time.Minute)
@@ -78,7 +78,8 @@ func TestAGSMSRFMayDisconnectItself(t *testing.T) {
 	assist := r.accept("Begin: assistRequestInstructions", "CAP v2 gsmSRF", "correlationID 777123") // embedded in the address
 	assist.send(announce(1, func(a *camel.PlayAnnouncementArg) { a.DisconnectFromIPForbidden = ber.Some(false) }))
 	r.wait(time.Second)
-	r.expect("End: specializedResourceReport")
+	r.expect("Continue: specializedResourceReport")
+	r.expect("End")
 	call.finish(goOn)
 	r.done("answered")
 }

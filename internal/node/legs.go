@@ -22,7 +22,7 @@ const (
 // leg is one party's basic call state model, and the person behind it.
 type leg struct {
 	next       clock.Time // when the person does action
-	askedAt    clock.Time // of the unanswered request
+	asked      request    // the latest that is unanswered
 	routedAt   clock.Time
 	answeredAt clock.Time
 
@@ -63,6 +63,17 @@ func (g *gsmSSF) caller(in camel.CallSegmentID) *leg {
 	return nil
 }
 
+// alone reports whether fewer than two parties are left in the whole call.
+func (g *gsmSSF) alone() bool {
+	n := 0
+	for i := range g.legs {
+		if g.legs[i].hasParty() {
+			n++
+		}
+	}
+	return n < 2
+}
+
 func (g *gsmSSF) partiesIn(segment camel.CallSegmentID) (n int) {
 	for i := range g.legs {
 		if l := &g.legs[i]; l.segment == segment && l.hasParty() {
@@ -88,6 +99,10 @@ const maxSetupTime = time.Second
 func (g *gsmSSF) route(l *leg) {
 	l.phase, l.routedAt, l.answeredAt, l.attempt = legSetup, g.now, 0, g.c.attempts
 	g.c.attempts++
+	g.followOn()
+	if caller := g.caller(l.segment); caller != nil && caller.phase == legSetup {
+		caller.routedAt = g.now
+	}
 	fate := g.fate(l)
 	if g.c.flags&answered == 0 {
 		g.c.outcome = fate // stands if the SCP lets go of the call before it is known
@@ -201,15 +216,23 @@ func (g *gsmSSF) partyLeaves(l *leg, at dp) {
 		at = dpUnreachable
 	}
 	cause, s := detectionPoints[at].cause, g.findSegment(l.segment)
-	if g.c.flags |= partyLeft; g.c.flags&answered == 0 {
+	g.c.flags |= partyLeft
+	g.noteNews()
+	if g.c.flags&answered == 0 {
 		g.c.outcome = detectionPoints[at].outcome
 	}
 	if at == dpUnreachable {
 		at = dpBusy
 	}
 	g.vacate(l)
+	if g.alone() {
+		g.endBy(measure.BySubscriber)
+	}
 	if g.partiesIn(s.id) == 0 {
 		g.leaveResource(s)
+	}
+	if (l.request | l.notify).has(at) {
+		g.c.flags |= announced
 	}
 	asks := l.request.has(at)
 	if asks {
@@ -220,7 +243,8 @@ func (g *gsmSSF) partyLeaves(l *leg, at dp) {
 	}
 	g.meet(l, at, cause)
 	g.reportInformation(l, cause)
-	if l.disarm(allDPs); !asks {
+	l.disarm(allDPs)
+	if !asks {
 		g.afterDeparture(l, cause)
 	}
 }
@@ -259,6 +283,7 @@ func (g *gsmSSF) releaseLeg(l *leg, cause number.CauseValue) {
 
 // retire clears a leg that has no party. Leg 2 stays, for a follow-on call.
 func (g *gsmSSF) retire(l *leg) {
+	g.instructed(l, asMoot)
 	if l.id == camel.Leg2 {
 		*l = leg{id: l.id, segment: camel.InitialSegment, phase: legEmpty}
 	} else {
@@ -281,16 +306,5 @@ func (g *gsmSSF) ensureEnd(s *segment) {
 	}
 	if first != nil {
 		first.plan(first.departure(), g.now.Add(g.typ.Hold.Draw(g.draw(forHold, g.c.attempts))))
-	}
-}
-
-// hangUp has one party leave, the caller first. It lets an outstanding request
-// be answered, since Tssf bounds that.
-func (g *gsmSSF) hangUp() {
-	for i := range g.legs {
-		if l := &g.legs[i]; l.hasParty() && g.findSegment(l.segment).state != waiting {
-			l.plan(l.departure(), g.now)
-			return
-		}
 	}
 }

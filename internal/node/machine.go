@@ -6,7 +6,7 @@
 // time, so an hour-long call is tested in microseconds:
 //
 //	Offer ───┐                  ┌─► Host.Send
-//	Receive ─┼─► entity ─► settle ─► Host.Latency
+//	Receive ─┼─► entity ─► settle ─► Host.Waited
 //	Expire ──┤                  └─► Host.Finished
 //	HangUp ──┘
 //
@@ -67,11 +67,14 @@ type Host interface {
 	Heard(c *Call)
 	// Stray announces that it belongs to no call.
 	Stray()
-	Latency(c *Call, op measure.Operation, d time.Duration, timedOut bool)
+	// Waited gives the latency sample of one request.
+	Waited(c *Call, w *Wait)
 	// Failing announces c's first fault; the call may go on for a while.
 	Failing(c *Call, f measure.Failure)
-	// Finished is the last that is heard of c. The failure is zero if it completed.
-	Finished(c *Call, o measure.Outcome, f measure.Failure)
+	// Over announces that c is no longer open, and that its subscriber is free.
+	Over(c *Call)
+	// Finished follows that, and is the last that is heard of c.
+	Finished(c *Call, r *measure.Result)
 }
 
 // Machine runs one worker's calls.
@@ -96,20 +99,33 @@ type Machine struct {
 	entities   [kinds]entity
 	initialDPs []initialDP      // by call type
 	onHook     *subscriber.Busy // engaged, but not in a call
+	queries    *queryLog        // nil until the HLR is asked
+
+	limit      int // on open dialogues
+	requests   int // that are unresolved
+	lingering  int
+	lastLinger clock.Time
+	slowest    time.Duration // of the SCP's answers
 
 	// The call in hand.
-	now     clock.Time // when its event was due
-	actual  clock.Time // the real time, which is later if the worker is behind
-	slot    slab.Slot
-	c       *Call
-	typ     *Type
-	entity  entity
-	context *camel.Context
+	now       clock.Time // when its event was due
+	actual    clock.Time // the real time, which is later if the worker is behind
+	slot      slab.Slot
+	c         *Call
+	typ       *Type
+	entity    entity
+	context   *camel.Context
+	unsent    bool   // no link took its last message
+	receiving bool   // the SCP's operations are being performed
+	refused   bool   // one of them has failed
+	ahead     []byte // the components after the one in hand
 
 	component       tcap.Component
 	envelope        network.Envelope
 	parties         parties
 	stamp           stamp
+	wait            Wait
+	last            measure.Result
 	userInformation []byte // of the message being received
 	ownAddress      [network.MaxAddressLen]byte
 }
@@ -126,8 +142,8 @@ type Sizing struct {
 // New returns a machine with no calls.
 func New(cfg *Config, host Host, size Sizing, now clock.Time) *Machine {
 	m := &Machine{
-		cfg: cfg, host: host, home: size.Home,
-		calls: slab.NewTable[Call](size.IDs, size.FirstID, size.Expected, size.Limit),
+		cfg: cfg, host: host, home: size.Home, limit: size.Limit,
+		calls: slab.NewTable[Call](size.IDs, size.FirstID, size.Expected, size.Limit+MaxLingering),
 		wheel: clock.NewWheel(now),
 		peers: newPeerTable(cfg.Types),
 	}
@@ -143,7 +159,9 @@ func New(cfg *Config, host Host, size Sizing, now clock.Time) *Machine {
 }
 
 // Open is the number of open dialogues.
-func (m *Machine) Open() int { return m.calls.Len() }
+func (m *Machine) Open() int { return m.calls.Len() - m.lingering }
+
+func (m *Machine) full() bool { return m.Open() >= m.limit || m.calls.Full() }
 
 // Next is when Expire next has work, or clock.Never.
 func (m *Machine) Next() clock.Time { return m.wheel.Next() }
@@ -167,7 +185,7 @@ func (m *Machine) Offer(now clock.Time, a *Arrival) Admission {
 	switch {
 	case !admitted:
 		return Gapped
-	case m.calls.Full():
+	case m.full():
 		return NoRoom
 	}
 	c := m.open(a)
@@ -196,14 +214,20 @@ func (m *Machine) open(a *Arrival) *Call {
 // the worker from waking for them; their requests count as due now.
 func (m *Machine) Expire(now clock.Time) bool {
 	slot, due, ok := m.wheel.Pop(now + clock.Tick/2)
-	if ok {
-		if m.now, m.actual = due, now; m.Crowded() {
-			m.lookAhead()
-		}
-		m.load(slot, m.calls.At(slot))
+	if !ok {
+		return false
+	}
+	m.now, m.actual = due, now
+	if m.Crowded() {
+		m.lookAhead()
+	}
+	m.load(slot, m.calls.At(slot))
+	if m.c.flags&lingering != 0 {
+		m.finish()
+	} else {
 		m.run()
 	}
-	return ok
+	return true
 }
 
 // HangUp finds the first open call from *cursor on, and has its users hang up
@@ -234,7 +258,7 @@ func (m *Machine) loadNext(now clock.Time, cursor *slab.Slot) bool {
 	for *cursor < m.calls.Extent() {
 		slot := *cursor
 		*cursor++
-		if c := m.calls.At(slot); c.State != dialogue.Closed {
+		if c := m.calls.At(slot); c.State != dialogue.Closed && c.flags&lingering == 0 {
 			m.now, m.actual = now, now
 			m.load(slot, c)
 			return true
@@ -246,7 +270,10 @@ func (m *Machine) loadNext(now clock.Time, cursor *slab.Slot) bool {
 func (m *Machine) load(slot slab.Slot, c *Call) {
 	m.slot, m.c, m.typ = slot, c, &m.cfg.Types[c.Type]
 	m.entity, m.context = m.entities[m.typ.Kind], m.typ.context
-	m.entity.load()
+	m.unsent = false
+	if c.flags&lingering == 0 {
+		m.entity.load()
+	}
 }
 
 // settle sends what the current event led to, and goes on to whatever else is due.
@@ -260,7 +287,8 @@ func (m *Machine) settle() {
 func (m *Machine) run() {
 	for {
 		if m.c.flags&closing != 0 {
-			if m.entity.hangUp(); !m.flush() {
+			m.entity.hangUp()
+			if !m.flush() {
 				return
 			}
 		}
@@ -268,7 +296,8 @@ func (m *Machine) run() {
 			m.wheel.Set(m.slot, deadline)
 			return
 		}
-		if m.entity.expire(); !m.flush() {
+		m.entity.expire()
+		if !m.flush() {
 			return
 		}
 	}
@@ -276,17 +305,24 @@ func (m *Machine) run() {
 
 // flush is transmit, and reports whether the call is still open.
 func (m *Machine) flush() (open bool) {
-	if m.transmit(); m.c.State == dialogue.Closed {
+	m.transmit()
+	if m.c.State == dialogue.Closed {
 		m.finish()
 		return false
 	}
-	return true
+	return m.c.flags&lingering == 0
 }
 
 // transmit sends the collected components, and ends the dialogue if it has served its purpose.
 func (m *Machine) transmit() {
 	c := m.c
 	if c.State == dialogue.Closed {
+		return
+	}
+	if c.flags&lingering != 0 {
+		if m.writer.Pending() > 0 { // a Reject
+			m.end(true)
+		}
 		return
 	}
 	switch standing := m.entity.standing(); {
@@ -301,19 +337,35 @@ func (m *Machine) transmit() {
 	}
 }
 
-// end closes a dialogue whose relationship is over (GSM 09.78 10.1, 10.2).
+// end closes a dialogue whose relationship is over (GSM 09.78 10.1, 10.2; TS 29.078 14.1.2).
 func (m *Machine) end(basic bool) {
 	c := m.c
-	unannounced := !basic && c.flags&partyLeft != 0 && m.writer.Pending() == 0
+	hasNews := m.writer.Pending() > 0
+	unannounced := !basic && c.flags&partyLeft != 0 && !hasNews
 	switch {
 	case unannounced && m.typ.Version == camel.V2:
 		m.abort(camel.NoReasonGiven)
-	case basic || unannounced || m.cfg.BasicEnd || c.fault != 0 || c.State == dialogue.Received:
+	case c.fault != 0 || c.State == dialogue.Received: // an error may go in an End
 		m.send(m.writer.End(&c.Dialogue, m.context.OID))
-	case m.writer.Pending() > 0: // pre-arranged: the SCP may still send its End
-		m.send(m.writer.Send(&c.Dialogue, m.context.OID))
+	case basic || unannounced || m.cfg.BasicEnd:
+		if !hasNews || !m.endsEmpty() || m.send(m.writer.Send(&c.Dialogue, m.context.OID)) {
+			m.send(m.writer.End(&c.Dialogue, m.context.OID))
+		}
+	case hasNews:
+		if m.send(m.writer.Send(&c.Dialogue, m.context.OID)) {
+			m.linger()
+		}
+	case c.flags&charged != 0:
+		m.linger()
+	default:
+		c.State = dialogue.Closed
 	}
-	c.State = dialogue.Closed
+}
+
+// endsEmpty reports whether reports may not go in an End: GSM 09.78 10.1.1.1,
+// and TS 29.078 14.1.2.1.3 for short messages.
+func (m *Machine) endsEmpty() bool {
+	return m.context.Purpose == camel.ForSMS || m.typ.Version == camel.V2 && !m.context.Purpose.IsMAP()
 }
 
 func (m *Machine) abort(reason camel.AbortReason) {
@@ -332,21 +384,34 @@ func (m *Machine) send(message []byte) bool {
 	refusal := m.host.Send(m.c, &m.envelope, message)
 	if refusal != "" {
 		m.fail(fault{cause: measure.LinkDown, what: refusal})
-		m.c.State = dialogue.Closed
+		m.c.State, m.unsent = dialogue.Closed, true
+	}
+	if m.actual.Sub(m.now) > measure.DelayedAfter {
+		m.c.flags |= delayed
 	}
 	m.c.messages = min(m.c.messages+1, manyMessages)
 	return refusal == ""
 }
 
+// callOver is the last that the entity has to do with the call.
+func (m *Machine) callOver() {
+	m.entity.resolveAll()
+	m.entity.free()
+	m.leaveHook()
+	m.host.Over(m.c)
+}
+
 func (m *Machine) finish() {
 	c := m.c
 	m.writer.Discard()
-	m.leaveHook()
-	if c.fault == 0 && c.flags&closing == 0 {
-		m.checkExpectations()
+	c.State = dialogue.Closed
+	if c.flags&lingering != 0 {
+		m.lingering--
+	} else {
+		m.callOver()
 	}
-	m.entity.free()
-	m.host.Finished(c, c.outcome, m.faults.failure(c.fault))
+	m.last = m.result()
+	m.host.Finished(c, &m.last)
 	m.wheel.Set(m.slot, clock.Never)
 	m.calls.Close(c.Local)
 }
@@ -355,20 +420,9 @@ func (m *Machine) finish() {
 // counts from the real time, so the worker's own lag cannot cause a time-out.
 func (m *Machine) after(d time.Duration) clock.Time { return max(m.now, m.actual).Add(d) }
 
-// due is when the message in hand counts as due, for its latency.
-func (m *Machine) due() clock.Time { return min(m.now, m.actual) }
-
 // invoke adds an operation to the next message.
-func (m *Machine) invoke(op camel.Op, argument camel.Value) {
-	m.writer.Invoke(&m.c.Dialogue, m.typ.Version, op, argument)
-}
-
-// answered records the latency of a request made at *asked, if there is one.
-func (m *Machine) answered(op measure.Operation, asked *clock.Time, timedOut bool) {
-	if *asked != 0 {
-		m.host.Latency(m.c, op, max(0, m.now.Sub(*asked)), timedOut)
-		*asked = 0
-	}
+func (m *Machine) invoke(op camel.Op, argument camel.Value) tcap.InvokeID {
+	return m.writer.Invoke(&m.c.Dialogue, m.typ.Version, op, argument)
 }
 
 // timeOut fails the call for want of an answer. If the link went down in the

@@ -1,6 +1,7 @@
 package node
 
 import (
+	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
 )
@@ -10,7 +11,7 @@ import (
 // resumes them with ContinueWithArgument.
 
 func (g *gsmSSF) hold(s *segment) {
-	g.segmentInstructed(s, false)
+	g.segmentInstructed(s, byAnswer)
 	s.held = true
 	g.enter(s, waiting)
 }
@@ -46,10 +47,15 @@ func (g *gsmSSF) initiateCallAttempt() {
 	switch {
 	case id < camel.Leg2 || g.findLeg(id) != nil:
 		g.refuse(camel.UnexpectedDataValue)
-	case l == nil || g.c.flags&closing != 0:
+	case l == nil:
 		g.refuse(camel.TaskRefused)
 	default:
 		if s := g.newSegment(arg.NewCallSegment.Or(camel.InitialSegment)); s != nil {
+			for i := range g.segments { // the SCP has acted, and what follows is the new party's time
+				if g.segments[i].id != 0 {
+					g.segmentInstructed(&g.segments[i], byAnswer)
+				}
+			}
 			*l = leg{id: id, segment: s.id, phase: legSetup}
 			g.setDestination(l, arg.DestinationRoutingAddress[0])
 			g.suspend(l, dpCreated)
@@ -107,6 +113,8 @@ func (g *gsmSSF) transfer(l *leg, source, target *segment) {
 	g.hold(source)
 	l.segment = target.id
 	g.hold(target)
+	x := g.needExtra()
+	x.configuredAt[g.segmentIndex(source)], x.configuredAt[g.segmentIndex(target)] = g.now, g.now
 	if caller := g.caller(target.id); caller != nil && caller.phase == legSetup && l.phase == legActive {
 		caller.phase, caller.answeredAt = legActive, g.now
 		caller.disarm(beforeAnswer)
@@ -141,7 +149,12 @@ func (g *gsmSSF) disconnectLeg() {
 	if !l.hasParty() {
 		g.reportMetersOf(l)
 	}
-	if g.releaseLeg(l, cause); g.partiesIn(s.id) == 0 {
+	inCall := l.hasParty()
+	g.releaseLeg(l, cause)
+	if inCall && g.alone() {
+		g.endBySCP(measure.ReleaseCause(cause))
+	}
+	if g.partiesIn(s.id) == 0 {
 		g.releaseSegment(s, cause)
 	}
 }

@@ -48,7 +48,7 @@ func (s *randomSCP) part(e *end) {
 		e.writer.Error(s.Version, 1, camel.SystemFailure, nil)
 		return
 	case s.chance(0.02) || purpose == camel.ForGPRS && s.chance(0.4):
-		confirm(e)
+		e.writer.Result(e.context.Version, tcap.InvokeID(1+s.IntN(4)), camel.EventReportGPRS, nil)
 		return
 	}
 	for {
@@ -88,7 +88,8 @@ func (s *randomSCP) listen() {
 		switch {
 		case m.TCAP.Type == tcap.Begin:
 			e, theirs := s.takeUp(m), camel.ParseGPRSReference(m.TCAP.Dialogue.UserInformation)
-			if s.ends = append(s.ends, e); theirs.Origination.Set {
+			s.ends = append(s.ends, e)
+			if theirs.Origination.Set {
 				e.userInformation = (&camel.GPRSReference{Destination: theirs.Origination, Origination: ber.Some[int32](1)}).AppendUserInformation(nil)
 				s.references = append(s.references, e.userInformation)
 			}
@@ -103,7 +104,8 @@ func (s *randomSCP) listen() {
 }
 
 func (s *randomSCP) step() {
-	switch s.listen(); {
+	s.listen()
+	switch {
 	case len(s.ends) == 0 || s.chance(0.02):
 		s.offer(node.TypeID(s.IntN(len(s.cfg.Types) - 4)))
 	case s.chance(0.02):
@@ -120,7 +122,8 @@ func (s *randomSCP) step() {
 	default:
 		s.speak(s.ends[s.IntN(len(s.ends))])
 	}
-	if s.refusal = ""; s.chance(0.005) {
+	s.refusal = ""
+	if s.chance(0.005) {
 		s.refusal = "no link is up"
 	}
 }

@@ -30,7 +30,8 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 		m.receiveUnknown(from, in, &msg, err)
 		return
 	}
-	switch m.load(slot, c); {
+	m.load(slot, c)
+	switch {
 	case tid.Value == c.Local && c.State != dialogue.Idle:
 		m.handle(in, &msg, err)
 	case tid.Value != c.Local && m.typ.Kind.IsCall():
@@ -48,7 +49,8 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 func (m *Machine) handle(in *network.Indication, msg *tcap.Message, err error) {
 	c := m.c
 	m.host.Heard(c)
-	switch m.userInformation = msg.Dialogue.UserInformation; {
+	m.userInformation = msg.Dialogue.UserInformation
+	switch {
 	case in.Returned.Set:
 		m.fail(fault{cause: measure.SCCPReturn, what: in.Returned.V.String()})
 		m.abort(camel.AbnormalProcessing)
@@ -77,7 +79,8 @@ func (m *Machine) abortTransaction(msg *tcap.Message, err error) {
 	if m.c.State == dialogue.Active {
 		peer = m.c.Remote()
 	}
-	if m.c.State = dialogue.Closed; peer.Len > 0 && msg.Type != tcap.End && msg.Type != tcap.Abort {
+	m.c.State = dialogue.Closed
+	if peer.Len > 0 && msg.Type != tcap.End && msg.Type != tcap.Abort {
 		m.send(m.writer.ProviderAbort(peer, abortCause(err)))
 	}
 }
@@ -98,8 +101,13 @@ func (m *Machine) aborted(msg *tcap.Message) {
 	if msg.Dialogue.FromProvider {
 		f.cause = measure.ProviderAbort
 	}
-	m.fail(f)
 	m.c.State = dialogue.Closed
+	if m.hasEnded() {
+		f.why = "after the call had ended"
+	}
+	if f.cause != measure.UserAbort || !m.hasEnded() || !m.typ.Expect.MayAbort {
+		m.fail(f)
+	}
 }
 
 // establish takes the first reply, and reports whether it accepts our
@@ -131,44 +139,71 @@ func (m *Machine) abandon(msg *tcap.Message) {
 }
 
 func (m *Machine) receiveComponents(msg *tcap.Message) {
-	c, comp := m.c, &m.component
-	for rest := msg.Components; len(rest) > 0; {
-		var err error
-		switch rest, err = comp.Parse(rest); {
-		case err == nil && comp.Kind == tcap.Invoke:
-			m.perform()
-		case err == nil && comp.Kind == tcap.ReturnError:
-			m.fail(fault{cause: measure.ReturnError, what: m.context.Purpose.ErrorName(comp.Code)})
-			m.abandon(msg) // the SCP should have sent it in an End (GSM 09.78 10.2.1)
-		case comp.Kind == tcap.Reject: // even a bad Reject is never rejected
-			m.fail(fault{cause: measure.Reject, what: comp.Problem.String()})
-			m.abandon(msg)
-		case err == nil && m.entity.returned():
-		case err == nil:
-			m.reject(tcap.ReturnResultUnexpected, fault{cause: measure.ProtocolError, what: "a result that nothing asked for"})
-		default:
-			problem, _ := errors.AsType[tcap.Problem](err)
-			m.reject(problem, fault{cause: measure.DecodeError, op: "TCAP", what: problem.String()})
-			rest = nil // Q.774 3.2.2.2
-		}
+	c := m.c
+	m.receiving, m.refused = true, false
+	for m.ahead = msg.Components; len(m.ahead) > 0 && c.State != dialogue.Closed; {
+		m.receiveComponent(msg)
 		if m.writer.Pending() > maxAnswer {
 			m.fail(fault{cause: measure.ProtocolError, what: "too many operations in one message"})
 			m.abandon(msg)
 		}
-		if c.State == dialogue.Closed {
+	}
+	if c.State != dialogue.Closed {
+		if msg.Type == tcap.End {
+			c.State = dialogue.Closed
+		}
+		if c.flags&lingering == 0 {
+			m.entity.heard(msg.Type == tcap.End)
+		}
+	}
+	m.receiving = false
+}
+
+// receiveComponent takes the next of those ahead (TS 29.078 14.1.1.4.1).
+func (m *Machine) receiveComponent(msg *tcap.Message) {
+	comp := &m.component
+	var err error
+	m.ahead, err = comp.Parse(m.ahead)
+	switch {
+	case comp.Kind == tcap.Reject: // even a bad Reject is never rejected
+		m.fail(fault{cause: measure.Reject, what: comp.Problem.String()})
+		m.abandon(msg)
+	case err != nil:
+		problem, _ := errors.AsType[tcap.Problem](err)
+		m.reject(problem, fault{cause: measure.DecodeError, op: "TCAP", what: problem.String()})
+		m.ahead = nil // Q.774 3.2.2.2
+	case comp.Kind == tcap.Invoke:
+		m.perform()
+	case comp.Kind == tcap.ReturnError:
+		m.fail(fault{cause: measure.ReturnError, what: m.context.Purpose.ErrorName(comp.Code)})
+		m.abandon(msg) // the SCP should have sent it in an End (GSM 09.78 10.2.1)
+	case comp.Kind == tcap.ReturnResultNotLast:
+		m.reject(tcap.MistypedResult, fault{cause: measure.ProtocolError, what: "a result in several parts"})
+	case m.c.flags&lingering != 0 || !m.entity.returned():
+		m.reject(tcap.ReturnResultUnexpected, fault{cause: measure.ProtocolError, what: "a result that nothing asked for"})
+	}
+}
+
+// operationsAhead yields those that follow the one in hand, in its message.
+func (m *Machine) operationsAhead(yield func(camel.Op) bool) {
+	var c tcap.Component
+	for rest := m.ahead; len(rest) > 0; {
+		var err error
+		rest, err = c.Parse(rest)
+		if err != nil || c.Kind == tcap.Invoke && !yield(m.context.Purpose.Op(c.Code)) {
 			return
 		}
 	}
-	if msg.Type == tcap.End {
-		c.State = dialogue.Closed
-	}
-	m.entity.heard(msg.Type == tcap.End)
 }
 
 func (m *Machine) perform() {
-	if op := m.op(); op.In(m.typ.Version) {
+	switch op := m.op(); {
+	case m.refused: // those after one that has failed are discarded (TS 29.078 14.1.1.2)
+	case m.c.flags&lingering != 0:
+		m.performLate(op)
+	case op.In(m.typ.Version):
 		m.entity.perform(op)
-	} else {
+	default:
 		m.unrecognized()
 	}
 }

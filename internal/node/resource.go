@@ -42,8 +42,8 @@ func (g *gsmSSF) connectResource(id ber.Opt[camel.CallSegmentID], state segmentS
 		g.refuse(camel.UnexpectedComponentSequence)
 		return nil
 	}
-	g.segmentInstructed(s, false)
-	s.midCall = midCall
+	g.segmentInstructed(s, byAnswer)
+	s.midCall, g.needExtra().connectedAt[g.segmentIndex(s)] = midCall, g.now
 	g.enter(s, state)
 	g.startMeters()
 	return s
@@ -63,7 +63,7 @@ func (g *gsmSSF) disconnectForward(s *segment) {
 		g.refuse(camel.UnexpectedComponentSequence)
 		return
 	}
-	g.interactionInstructed(false)
+	g.interactionInstructed(byAnswer)
 	g.disconnectResource(s)
 }
 

@@ -40,6 +40,7 @@ type rig struct {
 	last      *trace.Message   // expected
 	opened    int
 	results   []string
+	endings   []string
 	latencies []string
 	engaged   map[subscriber.Index]bool
 	refusal   string
@@ -86,15 +87,20 @@ func (r *rig) Opened(c *node.Call) {
 // Failing asks for the Begin again, as a worker does.
 func (r *rig) Failing(*node.Call, measure.Failure) { r.machine.Opening() }
 
-func (r *rig) Latency(_ *node.Call, op measure.Operation, d time.Duration, timedOut bool) {
-	r.latencies = append(r.latencies, fmt.Sprintf("%v %v%s", op, d.Round(time.Millisecond), map[bool]string{true: " timed out"}[timedOut]))
+func (r *rig) Waited(_ *node.Call, w *node.Wait) {
+	d := w.Until.Sub(w.Due) - w.Elsewhere
+	r.latencies = append(r.latencies, fmt.Sprintf("%v %v%s", w.Op, d.Round(10*time.Millisecond), map[bool]string{true: " timed out"}[w.TimedOut]))
 }
 
-func (r *rig) Finished(c *node.Call, o measure.Outcome, f measure.Failure) {
+func (r *rig) Over(c *node.Call) {
 	if !c.Unsolicited() {
 		delete(r.engaged, c.Subscriber)
 	}
-	r.results = append(r.results, cmp.Or(f.String(), o.String()))
+}
+
+func (r *rig) Finished(_ *node.Call, result *measure.Result) {
+	r.results = append(r.results, cmp.Or(result.Failure.String(), result.Outcome.String()))
+	r.endings = append(r.endings, result.Ending.String())
 }
 
 func (r *rig) offer(typ node.TypeID) node.Admission {
@@ -134,9 +140,22 @@ func (r *rig) expectNothing() {
 // done checks that everything is over, and how.
 func (r *rig) done(results ...string) {
 	r.t.Helper()
+	if r.machine.Open() == 0 && r.machine.LingerUntil() != 0 {
+		r.wait(r.cfg.Tssf)
+	}
 	r.expectNothing()
 	testkit.Equal(r.t, "results", strings.Join(r.results, "; "), strings.Join(results, "; "))
 	testkit.Equal(r.t, "dialogues, leftovers and timers", fmt.Sprint(r.machine.Open(), r.machine.Leftovers(), r.machine.Next() == clock.Never), "0 0 true")
+}
+
+func (r *rig) endedBy(endings ...string) {
+	r.t.Helper()
+	testkit.Equal(r.t, "endings", strings.Join(r.endings, "; "), strings.Join(endings, "; "))
+}
+
+func (r *rig) sampled(latencies ...string) {
+	r.t.Helper()
+	testkit.Equal(r.t, "latencies", strings.Join(r.latencies, "; "), strings.Join(latencies, "; "))
 }
 
 func (r *rig) hangUp() {
@@ -152,6 +171,7 @@ type end struct {
 	context         *camel.Context
 	back            network.Envelope
 	userInformation []byte
+	confirmed       int // GPRS reports
 }
 
 var scpAddress, switchAddress = testkit.Hex("1292 001104 990900000001"), testkit.Hex("1292 001104 991900000001")

@@ -67,6 +67,13 @@ func (g *gsmSSF) namedSegment(id ber.Opt[camel.CallSegmentID]) (s *segment) {
 	return s
 }
 
+func (g *gsmSSF) segmentIndex(s *segment) (i int) {
+	for &g.segments[i] != s {
+		i++
+	}
+	return i
+}
+
 // enter changes a segment's state, which gives Tssf its default value again.
 func (g *gsmSSF) enter(s *segment, state segmentState) {
 	s.state, s.resetTimer, s.tssf = state, 0, 0
@@ -88,9 +95,11 @@ func (g *gsmSSF) restartTssf(s *segment) {
 
 // suspend stops a leg at a detection point, to wait for instructions.
 func (g *gsmSSF) suspend(l *leg, at dp) {
+	g.instructed(l, asMoot) // an earlier request, which this one overtakes
 	l.stop = at
-	if l.requests++; l.askedAt == 0 && at != dpCreated {
-		l.askedAt = g.due()
+	l.requests++
+	if at != dpCreated {
+		l.asked = g.ask()
 	}
 	if s := g.findSegment(l.segment); !s.onResource() {
 		g.enter(s, waiting)
@@ -98,22 +107,25 @@ func (g *gsmSSF) suspend(l *leg, at dp) {
 }
 
 // instructed records the latency of a leg's request.
-func (g *gsmSSF) instructed(l *leg, timedOut bool) {
+func (g *gsmSSF) instructed(l *leg, how resolution) {
 	op := measure.EventReport
 	if l.stop == dpTrigger {
 		op = measure.InitialDP
 	}
-	g.answered(op, &l.askedAt, timedOut)
+	g.resolve(op, &l.asked, how)
 }
 
 // segmentInstructed records the latency of every request in a segment.
-func (g *gsmSSF) segmentInstructed(s *segment, timedOut bool) {
+func (g *gsmSSF) segmentInstructed(s *segment, how resolution) {
 	for i := range g.legs {
 		if l := &g.legs[i]; l.segment == s.id {
-			g.instructed(l, timedOut)
+			g.instructed(l, how)
 		}
 	}
-	g.interactionInstructed(timedOut)
+	g.interactionInstructed(how)
+	if how == byAnswer {
+		g.forgetOwed()
+	}
 }
 
 // resume lets the call go on, once every request in the segment has had its
@@ -147,7 +159,8 @@ func (g *gsmSSF) resume(s *segment) {
 // proceed takes a leg on from the detection point where it stopped.
 func (g *gsmSSF) proceed(l *leg) {
 	at := l.stop
-	switch l.stop = dpNone; {
+	l.stop = dpNone
+	switch {
 	case at == dpTrigger || at == dpDialled:
 		if g.caller(l.segment) != nil {
 			g.noteRouted(number.Digits{})
@@ -173,14 +186,21 @@ func (g *gsmSSF) releaseSegment(s *segment, cause number.CauseValue) {
 			g.releaseLeg(l, cause)
 		}
 	}
+	if x := g.extra(); x != nil {
+		x.configuredAt[g.segmentIndex(s)] = 0
+	}
 	*s = segment{}
 }
 
 // tssfExpired gives up on the SCP (GSM 09.78 8.2.1).
 func (g *gsmSSF) tssfExpired(s *segment) {
+	if g.hearsEndless(s) { // the SCP owes nothing, and the caller's patience is ours to choose
+		g.stopListening(s)
+		return
+	}
 	waitingFor := "no instruction"
 	for i := range g.legs {
-		if l := &g.legs[i]; l.segment == s.id && l.askedAt != 0 {
+		if l := &g.legs[i]; l.segment == s.id && l.asked.pending() {
 			waitingFor = "no instruction after eventReportBCSM"
 			if l.stop == dpTrigger {
 				waitingFor = "no instruction after initialDP"
@@ -190,9 +210,12 @@ func (g *gsmSSF) tssfExpired(s *segment) {
 	}
 	if s.onResource() {
 		waitingFor = "no end of user interaction"
+		if g.hearsNothing(s) {
+			waitingFor = "no instruction during user interaction"
+		}
 	}
 	g.timeOut(waitingFor)
-	g.segmentInstructed(s, true)
+	g.segmentInstructed(s, byTimeOut)
 	g.lose(s)
 }
 
@@ -201,9 +224,9 @@ func (g *gsmSSF) tssfExpired(s *segment) {
 func (g *gsmSSF) lose(s *segment) {
 	others := false
 	for i := range g.segments {
-		others = others || g.segments[i].id != 0 && g.segments[i].id != s.id
+		others = others || s != nil && g.segments[i].id != 0 && g.segments[i].id != s.id
 	}
-	if !others {
+	if !others || s.id == 0 {
 		g.abort(camel.ApplicationTimerExpired)
 		return
 	}
@@ -222,12 +245,13 @@ func (g *gsmSSF) lose(s *segment) {
 func (g *gsmSSF) endedWhileWaiting(s *segment) {
 	for i := range g.legs {
 		if l := &g.legs[i]; l.segment == s.id && l.awaitsLeave() {
-			g.segmentInstructed(s, false)
+			g.segmentInstructed(s, byAnswer)
 			return
 		}
 	}
 	if s.onResource() { // the announcement plays on, and then the call is released
-		g.segmentInstructed(s, false)
+		g.segmentInstructed(s, byAnswer)
+		g.endBySCP(measure.NoCause)
 		return
 	}
 	g.endedTooSoon()

@@ -13,9 +13,10 @@ import (
 // for instructions, is on its way for the ring time, and then arrives or fails.
 type smsSSF struct {
 	*Machine
-	s      *shortMessage
-	states states[shortMessage]
-	args   struct {
+	s       *shortMessage
+	states  states[shortMessage]
+	resumed bool // by the message being received
+	args    struct {
 		connect camel.ConnectSMSArg
 		release camel.ReleaseSMSArg
 		request camel.RequestReportSMSEventArg
@@ -28,12 +29,14 @@ type smsSSF struct {
 type shortMessage struct {
 	wait
 	armed
-	arrives clock.Time
+	arrives  clock.Time
+	reported bool // an event
 }
 
 func (x *smsSSF) load()          { x.s = x.states.of(x.c) }
 func (x *smsSSF) free()          { x.states.free(x.c) }
 func (x *smsSSF) start()         { x.await(&x.s.wait, measure.InitialDPSMS) }
+func (x *smsSSF) resolveAll()    { x.resolve(x.s.op, &x.s.asked, asMoot) }
 func (x *smsSSF) returned() bool { return false }
 
 func (x *smsSSF) opening(w *dialogue.Writer, d *dialogue.Dialogue) {
@@ -113,14 +116,20 @@ func (x *smsSSF) goOn(to number.Digits) {
 		}
 	}
 	x.proceedFrom(&x.s.wait)
+	x.resumed = true
 }
 
 func (x *smsSSF) heard(ended bool) {
-	if ended && x.atTrigger() {
+	switch s := x.s; {
+	case !ended:
+	case x.atTrigger():
 		x.endedTooSoon()
-	} else if ended { // a fair answer to the last report
-		x.proceedFrom(&x.s.wait)
+	case s.request != 0 && !x.resumed:
+		x.endBySCP(measure.NoCause)
+	default: // a fair answer to the last report
+		x.proceedFrom(&s.wait)
 	}
+	x.resumed = false
 }
 
 func (x *smsSSF) deadline() clock.Time {
@@ -136,7 +145,9 @@ func (x *smsSSF) expire() {
 	const deliveryFailure, memoryFull = 3, 22
 	success, failure := x.events()
 	report.Reset()
-	switch report.Type = success; {
+	report.Type = success
+	x.endBy(measure.BySubscriber)
+	switch {
 	case x.c.outcome == measure.Submitted:
 		report.Info.Put().OSubmission = ber.Raw{}
 	case x.c.outcome == measure.Delivered:
@@ -147,9 +158,13 @@ func (x *smsSSF) expire() {
 		report.Type, report.Info.Put().TFailure.Put().FailureCause = failure, ber.Some(camel.RPCause(memoryFull))
 	}
 	bit := uint16(1) << report.Type
-	if report.MiscCallInfo = s.messageType(bit); s.all()&bit == 0 {
-		x.c.flags |= partyLeft // so an empty End tells the SCP (14.1.2.1.3)
-	} else if x.invoke(camel.EventReportSMS, report); s.request&bit != 0 {
+	report.MiscCallInfo, s.reported = s.messageType(bit), s.all()&bit != 0
+	if s.reported {
+		x.invoke(camel.EventReportSMS, report)
+	} else {
+		x.c.flags |= partyLeft
+	}
+	if s.request&bit != 0 {
 		x.await(&s.wait, measure.EventReportSMS)
 	}
 	s.armed, s.arrives = armed{}, 0
@@ -158,8 +173,11 @@ func (x *smsSSF) expire() {
 func (x *smsSSF) hangUp() { x.s.arrives = min(x.s.arrives, x.now) }
 
 func (x *smsSSF) standing() standing {
-	if x.s.waiting() || x.s.all() != 0 {
+	switch s := x.s; {
+	case s.waiting() || s.all() != 0:
 		return ongoing
+	case !s.reported && x.typ.Version >= camel.V4: // TS 29.078 14.1.2.1.3
+		return ended
 	}
 	return over
 }

@@ -28,6 +28,8 @@ func UnsolicitedTypes(mix []Type) (types []Type) {
 			t = mix[i]
 		}
 		t.Name, t.Kind, t.Version, t.Expect, t.context = "scp-initiated", kind, camel.V4, Expect{}, purpose.Context(camel.V4)
+		t.Expect.MayCut.AddAll() // they are the SCP's own to end
+		t.Expect.MayAbort = slices.ContainsFunc(mix, func(t Type) bool { return t.Expect.MayAbort })
 		types = append(types, t)
 	}
 	return types
@@ -48,15 +50,25 @@ func (cfg *Config) Addressee(in *network.Indication) (id ber.Opt[uint32], at ber
 		id = ber.Opt[uint32]{V: msg.OTID.Value, Set: msg.OTID.Len == 4}
 	case context == nil:
 	case context.Purpose == camel.ForSCFGPRS:
-		id = ber.Some(referenceID(camel.ParseGPRSReference(msg.Dialogue.UserInformation)))
+		r, _ := camel.FindGPRSReference(msg.Dialogue.UserInformation) // likewise
+		id = ber.Some(referenceID(r))
 	case context.Purpose == camel.ForInterrogation:
 		var arg camel.AnyTimeInterrogationArg
 		if arg.Parse(first.Parameter, context.Version) == nil {
-			i, known := cfg.findSubscriber(&arg.Subscriber)
-			at = ber.Opt[SwitchID]{V: cfg.Switches.Home(i), Set: known}
+			at = cfg.homeOf(&arg.Subscriber)
+		}
+	case context.Purpose == camel.ForModification:
+		var arg camel.AnyTimeModificationArg
+		if arg.Parse(first.Parameter, context.Version) == nil {
+			at = cfg.homeOf(&arg.Subscriber)
 		}
 	}
 	return id, at
+}
+
+func (cfg *Config) homeOf(id *camel.SubscriberIdentity) ber.Opt[SwitchID] {
+	i, known := cfg.findSubscriber(id)
+	return ber.Opt[SwitchID]{V: cfg.Switches.Home(i), Set: known}
 }
 
 // receiveUnknown handles a message for no open transaction (Q.774 table 7).
@@ -115,7 +127,7 @@ func (m *Machine) openUnsolicited(from Link, in *network.Indication, begin *tcap
 	if !purpose.IsMAP() { // an HLR may be called by any subscriber's number, and answers with its own
 		own, ownKnown = m.peers.intern(in.Label.DPC, in.Called)
 	}
-	if m.calls.Full() || !peerKnown || !ownKnown || m.Refusing && m.cfg.Types[typ].Kind != query {
+	if m.full() || !peerKnown || !ownKnown || m.Refusing && m.cfg.Types[typ].Kind != query {
 		return false
 	}
 	c := m.open(&Arrival{Due: m.now, Number: uint64(begin.OTID.Value), Switch: m.home, Type: typ})

@@ -31,12 +31,16 @@ type ussdSession struct {
 	done      bool
 }
 
+// openingInvoke is the invoke id of a dialogue's first operation.
+const openingInvoke tcap.InvokeID = 1
+
 // defaultReply chooses the first item.
 var defaultReply, _ = ussd.Encode("1", ussd.GSM7)
 
-func (h *handset) load()  { h.s = h.states.of(h.c) }
-func (h *handset) free()  { h.states.free(h.c) }
-func (h *handset) start() { h.await(&h.s.wait, measure.USSD) }
+func (h *handset) load()       { h.s = h.states.of(h.c) }
+func (h *handset) free()       { h.states.free(h.c) }
+func (h *handset) resolveAll() { h.resolve(h.s.op, &h.s.asked, asMoot) }
+func (h *handset) start()      { h.await(&h.s.wait, measure.USSD) }
 
 func (h *handset) opening(w *dialogue.Writer, d *dialogue.Dialogue) {
 	const e212 = 6
@@ -55,7 +59,8 @@ func (h *handset) opening(w *dialogue.Writer, d *dialogue.Dialogue) {
 func (h *handset) read() (known bool) {
 	h.proceedFrom(&h.s.wait)
 	h.noteRouted(number.Digits{})
-	if h.text, known = h.value.Text.AppendUTF8(h.text[:0]); bytes.Contains(h.text, []byte(h.typ.Expect.Text)) {
+	h.text, known = h.value.Text.AppendUTF8(h.text[:0])
+	if bytes.Contains(h.text, []byte(h.typ.Expect.Text)) {
 		h.c.met |= metText
 	}
 	h.c.outcome = measure.Served
@@ -80,13 +85,17 @@ func (h *handset) perform(op camel.Op) {
 
 // returned takes the session's last text.
 func (h *handset) returned() bool {
-	if h.c.Unsolicited() || h.s.done {
+	if h.c.Unsolicited() || h.s.done || h.component.ID.V != openingInvoke {
 		return false
 	}
 	h.s.done, h.value = true, camel.USSD{Text: ussd.Text{Scheme: ussd.GSM7}}
 	if len(h.component.Parameter) > 0 && h.value.Parse(h.component.Parameter, h.typ.Version) != nil {
 		h.fail(fault{cause: measure.DecodeError, op: camel.ProcessUSSDRequest.String(), what: "mistyped result"})
-	} else if h.read(); h.c.met&metText == 0 {
+		return true
+	}
+	h.read()
+	h.endBy(measure.BySubscriber)
+	if h.c.met&metText == 0 {
 		const most = 60
 		h.unexpected(fault{what: "answered", why: strconv.Quote(string(h.text[:min(len(h.text), most)]))})
 	}
@@ -97,6 +106,9 @@ func (h *handset) heard(ended bool) {
 	switch s := h.s; {
 	case ended:
 		h.proceedFrom(&s.wait)
+		if !h.c.Unsolicited() || s.repliesAt != 0 { // the subscriber was owed a last text, or had a menu
+			h.endBySCP(measure.NoCause)
+		}
 	case s.repliesAt == 0 && !s.waiting() && !s.done:
 		h.await(&s.wait, measure.USSDReply)
 	}
@@ -123,7 +135,12 @@ func (h *handset) expire() {
 }
 
 // hangUp has the subscriber leave a menu unanswered.
-func (h *handset) hangUp() { h.s.done = h.s.done || h.s.repliesAt != 0 }
+func (h *handset) hangUp() {
+	if h.s.repliesAt != 0 {
+		h.s.done = true
+		h.endByDrain(true)
+	}
+}
 
 func (h *handset) standing() standing {
 	if h.s.done {

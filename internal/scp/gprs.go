@@ -41,7 +41,7 @@ func (n *Node) reopen() {
 func (n *Node) resumeGPRS(link uint8, in *network.Indication, begin *tcap.Message, r camel.GPRSReference) {
 	n.slot, n.s = n.sessions.Find(uint32(r.Destination.V) << 1)
 	s := n.s
-	if s == nil || !s.isGPRS() || int32(s.partner) != r.Origination.V {
+	if !r.Destination.Set || s == nil || !s.isGPRS() || int32(s.partner) != r.Origination.V {
 		var d dialogue.Dialogue
 		d.Accept(begin)
 		n.reply(link, in, n.writer.Abort(&d, camel.InvalidReference))

@@ -11,7 +11,6 @@ import (
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
-	"github.com/capload/capload/internal/wire/tcap"
 )
 
 // Overload is what the SCP does with calls beyond its capacity.
@@ -104,45 +103,4 @@ func (n *Node) orderGap() {
 	arg.GapTreatment.Put().ReleaseCause = number.AppendCause(n.args.scratch[:0], number.Congestion)
 	n.invoke(camel.CallGap, arg)
 	n.counts.GapsOrdered++
-}
-
-// Fault is something that the SCP does wrong on purpose, in answer to a Begin.
-type Fault uint8
-
-// The faults.
-const (
-	DropFault    Fault = iota // no answer
-	AbortFault                // a user abort
-	ErrorFault                // missingCustomerRecord
-	RejectFault               // mistypedParameter
-	ReleaseFault              // ReleaseCall
-	FaultKinds                // how many there are
-)
-
-// injectFault reports whether the new dialogue in hand got one. Which do
-// follows from the seed and the order of arrival.
-func (n *Node) injectFault() bool {
-	fault, u := DropFault, chance.Dice(n.Seed).For(n.counts.Dialogues).Unit()
-	for ; fault < FaultKinds && u >= n.Faults[fault]; fault++ {
-		u -= n.Faults[fault]
-	}
-	switch fault {
-	case DropFault:
-		n.counts.Dropped++
-		n.s.State = dialogue.Closed
-	case AbortFault:
-		n.counts.Aborted++
-		n.send(n.writer.Abort(&n.s.Dialogue, camel.AbnormalProcessing))
-	case ErrorFault:
-		n.counts.Errors++
-		n.fail(camel.MissingCustomerRecord)
-	case RejectFault:
-		n.counts.Rejected++
-		n.writer.Reject(n.component.ID, tcap.MistypedParameter)
-		n.ending = true
-	case ReleaseFault:
-		n.counts.Released++
-		n.release(normalUnspecified)
-	}
-	return fault < FaultKinds
 }

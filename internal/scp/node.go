@@ -79,6 +79,8 @@ type Counts struct {
 	Errors   uint64 `json:"errors"`
 	Rejected uint64 `json:"rejected"`
 	Released uint64 `json:"released"`
+	Cut      uint64 `json:"cut"`      // released in mid-call
+	Silenced uint64 `json:"silenced"` // left without an answer in mid-call
 
 	Shed          uint64 `json:"shed"` // dropped or released for overload
 	GapsOrdered   uint64 `json:"gaps_ordered"`
@@ -110,6 +112,8 @@ type session struct {
 	link            uint8
 	step            uint8 // the service's own
 	tries           uint8
+	fault           Fault // CutFault or SilenceFault, if it is to get one
+	silent          bool
 	terminating     bool
 	tested          bool // an ActivityTest is unanswered
 }

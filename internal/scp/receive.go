@@ -48,7 +48,8 @@ func (n *Node) Receive(now clock.Time, link uint8, in *network.Indication) {
 			s.Accept(&msg)
 		}
 		s.heard, s.tested, s.link = now, false, link
-		if n.serve(&msg); msg.Type == tcap.End {
+		n.serve(&msg)
+		if msg.Type == tcap.End {
 			s.ended()
 		}
 	}
@@ -72,7 +73,8 @@ func (n *Node) begin(link uint8, in *network.Indication, msg *tcap.Message) {
 	context := camel.FindContext(msg.Dialogue.Context)
 	var reference camel.GPRSReference
 	if context != nil && context.Purpose == camel.ForGPRS {
-		if reference = camel.ParseGPRSReference(msg.Dialogue.UserInformation); reference.Destination.Set {
+		var err error
+		if reference, err = camel.FindGPRSReference(msg.Dialogue.UserInformation); err != nil || reference.Destination.Set {
 			n.resumeGPRS(link, in, msg, reference)
 			return
 		}
@@ -90,7 +92,8 @@ func (n *Node) begin(link uint8, in *network.Indication, msg *tcap.Message) {
 	back := in.Reply()
 	s := n.open(link, &back)
 	s.purpose, s.version = context.Purpose, context.Version
-	if s.Accept(msg); s.purpose == camel.ForGPRS {
+	s.Accept(msg)
+	if s.purpose == camel.ForGPRS {
 		n.startGPRS(reference)
 	}
 	n.trigger(in, msg, event{invoked, openers[s.purpose].V})
@@ -158,7 +161,7 @@ func (n *Node) serve(msg *tcap.Message) {
 			return
 		}
 		n.more = len(rest) > 0
-		if e, ok := n.decode(c); ok && !n.ending {
+		if e, ok := n.decode(c); ok && !n.ending && !n.injectMidCall(e) {
 			Services[n.s.service].handle(n, e)
 		}
 	}

@@ -86,6 +86,9 @@ func drawProgress(a area, s *session.Snapshot) {
 		times = "starts in " + human.Clock(-s.Elapsed)
 	case s.State != measure.Offering:
 		state += ", " + human.Count(s.Open) + " open"
+		if s.Summary.Stopped != nil {
+			times = s.Summary.Stopped.Text + a.separator + times
+		}
 	case s.Paused:
 		state = "PAUSED"
 	case s.Rate > 0:
@@ -153,5 +156,5 @@ func drawHelp(a area, s *session.Snapshot) {
 	}
 	_, a = a.top(12)
 	a.paragraph(a.dim, "Latency runs from when a message was due until its answer was read, so a stalled SCP cannot hide. "+
-		"Charts show the first request of each dialogue; "+a.mark+" marks a change that you made, or a failed step. Lag is capload's own delay in sending.")
+		"Charts show the first request of each dialogue; "+a.mark+" marks a change that you made, or a failed step. Lag is capload's own delay in sending; the SCP's own figures leave that out.")
 }

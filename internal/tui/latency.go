@@ -25,9 +25,8 @@ func (p *latencyPage) draw(a area, s *session.Snapshot) {
 		a.text(0, 0, a.dim, "No answer has been measured yet.")
 		return
 	}
-	if a.w < 100 {
-		t.DropColumns("p90", "timeouts")
-	}
+	t.DropColumns("timeouts")
+	t.Fit(a.w)
 	list, a := a.top(min(len(t.Rows)+1, a.h/3) + 1)
 	list, _ = list.top(list.h - 1)
 	list.table(t, &p.cursor)

@@ -131,9 +131,9 @@ func fittingPercentiles(s *session.Snapshot, width int) *report.Table {
 
 // percentileTable sets the last seconds beside the whole run.
 func percentileTable(s *session.Snapshot, wide bool) *report.Table {
-	t := &report.Table{Left: 1, Head: []string{"latency", fmt.Sprintf("%d s: p50", session.RecentReports), "p99", "run: p50", "p99", "max"}}
+	t := &report.Table{Left: 1, Head: []string{"latency", fmt.Sprintf("%d s: p50", session.RecentReports), "p99", "run: p50", "p99", "max", report.SCPTail}}
 	if wide {
-		t.Head = []string{"latency", fmt.Sprintf("   last %d s: p50", session.RecentReports), "p90", "p99", "max", "   whole run: p50", "p90", "p99", "p99.9", "max", "count", "timeouts"}
+		t.Head = []string{"latency", fmt.Sprintf("   last %d s: p50", session.RecentReports), "p90", "p99", "max", "   whole run: p50", "p90", "p99", "p99.9", "max", report.SCPTail, "count", "timeouts"}
 	}
 	for op := range measure.Operations {
 		now, all := s.Recent[op], s.Summary.Latency[op.String()]
@@ -143,16 +143,16 @@ func percentileTable(s *session.Snapshot, wide bool) *report.Table {
 		row := []string{op.String()}
 		add := func(count uint64, values ...float64) {
 			for _, ms := range values {
-				row = append(row, fmt.Sprintf("%8s", report.MsOrDash(count, ms)))
+				row = append(row, fmt.Sprintf("%7s", report.MsOrDash(count, ms)))
 			}
 		}
 		if wide {
 			add(now.Count, now.P50Ms, now.P90Ms, now.P99Ms, now.MaxMs)
-			add(all.Count, all.P50Ms, all.P90Ms, all.P99Ms, all.P999Ms, all.MaxMs)
+			add(all.Count, all.P50Ms, all.P90Ms, all.P99Ms, all.P999Ms, all.MaxMs, all.SCP.P99Ms)
 			row = append(row, fmt.Sprintf("%12s", human.Count(all.Count)), human.Count(all.Timeouts))
 		} else {
 			add(now.Count, now.P50Ms, now.P99Ms)
-			add(all.Count, all.P50Ms, all.P99Ms, all.MaxMs)
+			add(all.Count, all.P50Ms, all.P99Ms, all.MaxMs, all.SCP.P99Ms)
 		}
 		t.Rows = append(t.Rows, row)
 	}
@@ -163,10 +163,13 @@ func percentileTable(s *session.Snapshot, wide bool) *report.Table {
 // commonest failures. It returns the rest.
 func drawJudgement(a area, s *session.Snapshot) area {
 	sum := s.Summary
-	row := func(pass bool, text, value string) {
+	row := func(pass, undecided bool, text, value string) {
 		sign, style := a.yes, a.good
 		if !pass {
 			sign, style = a.no, a.bad
+		}
+		if undecided {
+			sign, style = "?", a.warn
 		}
 		if value == measure.NoSamples {
 			sign, style = "-", a.dim
@@ -182,7 +185,7 @@ func drawJudgement(a area, s *session.Snapshot) area {
 			if value == "" {
 				value = "p99 " + human.Ms(report.Opening(step.Latency).P99Ms)
 			}
-			row(step.Reason == "", human.Number(step.CPS)+"/s", value[:min(len(value), max(0, a.w-12))])
+			row(step.Reason == "", false, human.Number(step.CPS)+"/s", value[:min(len(value), max(0, a.w-12))])
 		}
 		return a
 	}
@@ -190,12 +193,13 @@ func drawJudgement(a area, s *session.Snapshot) area {
 	for _, passing := range []bool{false, true} {
 		for _, t := range sum.Thresholds {
 			if t.Pass == passing {
-				row(t.Pass, t.Expr, t.Actual)
+				row(t.Pass, t.Undecided, t.Expr, t.Actual)
 			}
 		}
 	}
-	if len(sum.Thresholds) == 0 {
-		row(sum.Calls.Failed == 0, "no call may fail", human.Percent(sum.Calls.Failed, sum.Calls.Started))
+	if endings := report.Endings(&sum.Group); endings != "" && a.h > min(len(sum.Failures), 1) {
+		a.text(2, 0, a.dim, "ended by "+endings)
+		_, a = a.top(1)
 	}
 	for _, f := range sum.Failures[:min(len(sum.Failures), max(a.h/2, min(a.h, 3)))] {
 		name, _ := a.left(a.right(0, a.plain, human.Count(f.Count)) - 1)

@@ -28,10 +28,11 @@ func (p *typesPage) draw(a area, s *session.Snapshot) {
 	g := s.Summary.Types[name]
 	_, a = a.top(1)
 	a = a.section(name).paragraph(a.plain, report.Outcomes(&g))
-	operations := report.LatencyTable(&g)
-	if a.w < 100 {
-		operations.DropColumns("p90", "p99.9")
+	if endings := report.Endings(&g); endings != "" {
+		a = a.paragraph(a.plain, "ended by "+endings)
 	}
+	operations := report.LatencyTable(&g)
+	operations.Fit(a.w)
 	a = a.table(operations, nil)
 	for i, f := range g.Failures {
 		a.text(0, i, a.bad, fmt.Sprintf("%s  %s: %s", human.Count(f.Count), f.Cause, f.Detail))

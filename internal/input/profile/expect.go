@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/capload/capload/internal/human"
@@ -23,6 +24,9 @@ type Expect struct {
 	Granted      *time.Duration `yaml:"granted" range:"100ms..24h" help:"the least that the first ApplyCharging grants"`
 	Announcement *MessageID     `yaml:"announcement" help:"the id of a message that is played, or 'any'"`
 	Text         string         `yaml:"text" help:"part of a USSD text that the SCP sends"`
+
+	MayCut   []ReleaseCause `yaml:"may_cut" range:"0..257" help:"the causes with which the SCP may end a call that its subscribers have not finished, or 'any'"`
+	MayAbort bool           `yaml:"may_abort" help:"take an abort after the call has ended as the SCP's normal way to end the dialogue"`
 }
 
 func (c *checker) expectation(path string, e *Expect) (out node.Expect) {
@@ -43,28 +47,45 @@ func (c *checker) expectation(path string, e *Expect) (out node.Expect) {
 	case out.ConnectedTo != "" && out.Routed == ber.Some(false):
 		c.complain(path, "a call that is connected is routed")
 	}
+	if !e.Anything && out == (node.Expect{}) && (len(e.MayCut) > 0 || e.MayAbort) { // allowing something does not waive the default
+		out.Routed = ber.Some(true)
+	}
+	out.MayAbort = e.MayAbort
+	for _, cause := range e.MayCut {
+		if cause != anyCause {
+			out.MayCut.Add(measure.ReleaseCause(cause))
+		}
+	}
+	if e.Anything || slices.Contains(e.MayCut, anyCause) {
+		out.MayCut.AddAll()
+	}
 	return out
 }
 
-func (c *checker) rules() (r measure.Rules) {
-	calls := c.namedCalls()
-	for _, call := range calls {
-		r.Types = append(r.Types, call.Name)
+// ReleaseCause is a cause value, 'none' for an end of the dialogue, or 'any'.
+type ReleaseCause measure.ReleaseCause
+
+const anyCause = ReleaseCause(measure.NoCause - 1)
+
+func init() { register(parseReleaseCause) }
+
+func parseReleaseCause(text string) (ReleaseCause, error) {
+	switch strings.ToLower(text) {
+	case "any", "true":
+		return anyCause, nil
+	case measure.NoCause.String():
+		return ReleaseCause(measure.NoCause), nil
 	}
-	for i, t := range c.Thresholds {
-		if t.Type != "" && !slices.Contains(r.Types, t.Type) {
-			c.complain("thresholds."+strconv.Itoa(i), "no call type is named %s; %s", human.Excerpt(t.Type), human.Suggest(t.Type, r.Types))
-		}
-		r.Thresholds = append(r.Thresholds, t)
+	cause, err := strconv.ParseUint(text, 10, 8)
+	if err != nil {
+		return 0, fmt.Errorf("%s is not a cause from 0 to 255, 'none' for a TC-END without a release, or 'any'", human.Excerpt(text))
 	}
-	for i, call := range calls {
-		for j, t := range call.Thresholds {
-			if t.Type != "" {
-				c.complain(fmt.Sprintf("calls.%d.thresholds.%d", i, j), "under a call type, leave out %s", human.Excerpt(t.Type+":"))
-			}
-			t.Type, t.Expr = call.Name, call.Name+":"+t.Expr
-			r.Thresholds = append(r.Thresholds, t)
-		}
+	return ReleaseCause(cause), nil
+}
+
+func (c ReleaseCause) String() string {
+	if c == anyCause {
+		return "any"
 	}
-	return r
+	return measure.ReleaseCause(c).String()
 }

@@ -51,6 +51,10 @@ var (
 	calls     = describe("calls_total", "Calls, by what became of them.", "type", "state")
 	outcomes  = describe("outcomes_total", "Completed calls, by how they went.", "type", "outcome")
 	failures  = describe("failures_total", "Failed calls, by cause.", "type", "cause")
+	endings   = describe("endings_total", "Calls that are over, by what ended them.", "type", "ending")
+	releases  = describe("scp_endings_total", "Calls that the SCP ended, by its release cause.", "type", "cause")
+	response  = describe("scp_response_p99_seconds", "The SCP's own response time, over the last seconds.", "operation")
+	paused    = describe("paused_seconds_total", "Time for which capload itself was held up.")
 	latency   = describe("latency_seconds", "From when a request was due until its answer, after the warm-up.", "operation")
 	timeouts  = describe("timeouts_total", "Requests that timed out, after the warm-up.", "operation")
 	open      = describe("open_dialogues", "Dialogues that are open.")
@@ -66,7 +70,7 @@ var bounds = []float64{.0005, .001, .002, .005, .01, .02, .05, .1, .2, .5, 1, 2,
 type collector func() *session.Snapshot
 
 func (collector) Describe(to chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{calls, outcomes, failures, latency, timeouts, open, target, lag, linkUp, threshold} {
+	for _, d := range []*prometheus.Desc{calls, outcomes, failures, endings, releases, response, paused, latency, timeouts, open, target, lag, linkUp, threshold} {
 		to <- d
 	}
 }
@@ -96,6 +100,12 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 		for outcome, n := range g.Outcomes {
 			count(outcomes, n, name, outcome)
 		}
+		for e := range measure.Endings {
+			count(endings, g.Endings[e.String()], name, e.String())
+		}
+		for cause, n := range g.EndedBySCP {
+			count(releases, n, name, cause)
+		}
 		byCause := map[measure.Cause]uint64{}
 		for _, f := range g.Failures {
 			byCause[measure.Cause(f.Cause)] += f.Count
@@ -109,9 +119,13 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 			to <- histogram(op, s.Distributions[op])
 			count(timeouts, l.Timeouts, op.String())
 		}
+		if l := &s.Recent[op]; l.Count > 0 {
+			send(response, prometheus.GaugeValue, l.SCP.P99Ms/1000, op.String())
+		}
 	}
 	send(open, prometheus.GaugeValue, float64(s.Open))
 	send(target, prometheus.GaugeValue, s.Rate)
+	send(paused, prometheus.CounterValue, s.Summary.Generator.PausedSeconds)
 	send(lag, prometheus.GaugeValue, s.RecentLagMs/1000)
 	for _, l := range s.Summary.Links {
 		flag(linkUp, l.State == link.Active.String(), l.Name)

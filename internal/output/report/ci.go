@@ -62,6 +62,7 @@ type junitCase struct {
 	Class   string        `xml:"classname,attr"`
 	Failure *junitProblem `xml:"failure"`
 	Error   *junitProblem `xml:"error"`
+	Output  string        `xml:"system-out,omitempty"`
 }
 
 type junitProblem struct {
@@ -75,6 +76,9 @@ func JUnit(w io.Writer, s *stats.Summary) error {
 	Text(&text, s, Style{})
 	suite := junitSuite{Name: human.Text(s.Run.Profile), Time: s.Run.DurationSeconds, Started: s.Run.Started.UTC().Format("2006-01-02T15:04:05"), Output: text.String()}
 	verdict, problem := junitCase{Name: "verdict", Class: "capload"}, &junitProblem{human.Text(strings.Join(s.Reasons, "; "))}
+	if s.Stopped != nil {
+		verdict.Output, problem.Message = human.Text(s.Stopped.Text), problem.Message+"; "+human.Text(s.Stopped.Text)
+	}
 	switch s.Verdict {
 	case stats.Fail:
 		verdict.Failure, suite.Failures = problem, 1
@@ -84,7 +88,12 @@ func JUnit(w io.Writer, s *stats.Summary) error {
 	suite.Cases = append(suite.Cases, verdict)
 	for _, t := range s.Thresholds {
 		c := junitCase{Name: human.Text(t.Expr), Class: "capload.thresholds"}
-		if !t.Pass {
+		switch {
+		case t.Pass:
+		case t.Undecided:
+			c.Error = &junitProblem{"cannot tell: was " + t.Actual}
+			suite.Errors++
+		default:
 			c.Failure = &junitProblem{"was " + t.Actual}
 			suite.Failures++
 		}

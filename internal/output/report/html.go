@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/capload/capload/internal/human"
@@ -88,14 +89,20 @@ func ladders(r *runfolder.Result) (all []htmlLadder) {
 
 func health(s *stats.Summary) []Fact {
 	g := &s.Generator
-	return []Fact{
+	facts := []Fact{
 		{"send lag", fmt.Sprintf("p50 %s, p99 %s, max %s; %s over %d ms late", human.Ms(g.LagP50Ms), human.Ms(g.LagP99Ms), human.Ms(g.LagMaxMs),
 			human.Plural(g.LateCalls, "call"), measure.LateAfter.Milliseconds())},
+		{"share of a latency", fmt.Sprintf("p50 %s, p99 %s, max %s, in sending and reading", human.Ms(g.ShareP50Ms), human.Ms(g.ShareP99Ms), human.Ms(g.ShareMaxMs))},
+		{"held up", fmt.Sprintf("%s, for %s s in all", human.Plural(g.Pauses, "time"), human.Number(g.PausedSeconds))},
 		{"dropped", human.Plural(s.Calls.Dropped, "call")},
 		{"full sockets", human.Number(g.BlockedSeconds) + " s"},
 		{"messages", fmt.Sprintf("%s sent, %s received, %s for no open dialogue", human.Count(g.MessagesSent), human.Count(g.MessagesReceived), human.Count(g.StrayMessages))},
 		{"resources", fmt.Sprintf("%s, %s s of CPU, %s of memory at most", human.Plural(s.Run.Workers, "worker"), human.Number(g.CPUSeconds), human.Bytes(g.MaxRSSBytes))},
 	}
+	if s.Endings == nil { // stored before capload measured its own share
+		facts = slices.Delete(facts, 1, 3)
+	}
+	return facts
 }
 
 func linkTable(s *stats.Summary) *Table {

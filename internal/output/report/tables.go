@@ -36,6 +36,9 @@ func (t *Table) add(cells ...string) {
 func (t *Table) DropColumns(heads ...string) {
 	for _, head := range heads {
 		i := slices.Index(t.Head, head)
+		if i < 0 {
+			continue
+		}
 		t.Head = slices.Delete(t.Head, i, i+1)
 		for r := range t.Rows {
 			t.Rows[r] = slices.Delete(t.Rows[r], i, i+1)
@@ -43,13 +46,52 @@ func (t *Table) DropColumns(heads ...string) {
 	}
 }
 
+// The columns that give the SCP's own response time.
+const (
+	SCPMedian = "SCP p50"
+	SCPTail   = "SCP p99"
+)
+
 // LatencyTable has a row for each operation that was used.
 func LatencyTable(g *stats.Group) *Table {
-	t := &Table{Title: "Latency", Head: []string{"latency", "count", "p50", "p90", "p99", "p99.9", "max", "timeouts"}, Left: 1}
+	t := &Table{Title: "Latency", Head: []string{"latency", "count", "p50", "p90", "p99", "p99.9", "max", "timeouts", SCPMedian, SCPTail}, Left: 1}
 	for op := range measure.Operations {
 		if l := g.Latency[op.String()]; l.Count > 0 {
-			t.add(op.String(), human.Count(l.Count), human.Ms(l.P50Ms), human.Ms(l.P90Ms), human.Ms(l.P99Ms), human.Ms(l.P999Ms), human.Ms(l.MaxMs), human.Count(l.Timeouts))
+			t.add(op.String(), human.Count(l.Count), human.Ms(l.P50Ms), human.Ms(l.P90Ms), human.Ms(l.P99Ms), human.Ms(l.P999Ms), human.Ms(l.MaxMs), human.Count(l.Timeouts),
+				human.Ms(l.SCP.P50Ms), human.Ms(l.SCP.P99Ms))
 		}
+	}
+	if g.Endings == nil { // stored before either was measured
+		t.DropColumns(SCPMedian, SCPTail)
+	}
+	return t
+}
+
+// Fit drops the columns that say least, until the table is no wider than width.
+func (t *Table) Fit(width int) {
+	for _, head := range []string{"p90", "p99.9", SCPMedian} {
+		if human.Width(t.Lines()[0]) > width {
+			t.DropColumns(head)
+		}
+	}
+}
+
+// ThresholdTable lists the thresholds, and how each came out.
+func ThresholdTable(s *stats.Summary) *Table {
+	const own = "SCP alone"
+	t := &Table{Title: "Thresholds", Head: []string{"threshold", "actual", own, "result"}, Left: 1, Remark: true}
+	for _, th := range s.Thresholds {
+		result := "FAIL"
+		switch {
+		case th.Pass:
+			result = "pass"
+		case th.Undecided:
+			result = "cannot tell"
+		}
+		t.add(th.Expr, th.Actual, th.SCPActual, result)
+	}
+	if !slices.ContainsFunc(s.Thresholds, func(th stats.Threshold) bool { return th.SCPActual != "" }) {
+		t.DropColumns(own)
 	}
 	return t
 }
@@ -127,11 +169,7 @@ func Tables(s *stats.Summary, mostFailures int) (tables []*Table) {
 	if len(s.Types) > 1 {
 		tables = append(tables, TypeTable(s))
 	}
-	thresholds := &Table{Title: "Thresholds", Head: []string{"threshold", "actual", "result"}, Left: 1, Remark: true}
-	for _, t := range s.Thresholds {
-		thresholds.add(t.Expr, t.Actual, map[bool]string{true: "pass", false: "FAIL"}[t.Pass])
-	}
-	tables = append(tables, FailureTable(s, mostFailures), thresholds)
+	tables = append(tables, FailureTable(s, mostFailures), ThresholdTable(s))
 	return slices.DeleteFunc(tables, func(t *Table) bool { return len(t.Rows) == 0 })
 }
 
@@ -159,8 +197,8 @@ func (t *Table) Lines() []string {
 
 // Write prints the table after an empty line.
 func (t *Table) Write(w io.Writer, style Style) {
-	if slices.Contains(t.Head, "p90") && style.Width > 0 && len(t.Lines()[0])+2 > style.Width {
-		t.DropColumns("p90")
+	if style.Width > 0 {
+		t.Fit(style.Width - 2)
 	}
 	for i, line := range t.Lines() {
 		if i == 0 {

@@ -60,15 +60,29 @@ func Ladder(w io.Writer, lines []trace.Line, style Style) {
 
 // Headline is the result in a sentence.
 func Headline(s *stats.Summary) string {
-	switch {
-	case s.Capacity != nil:
+	if s.Capacity != nil {
 		return human.Text(s.Capacity.Result)
-	case len(s.Reasons) > 0:
-		return human.Text(s.Reasons[0])
-	case s.Calls.Completed == s.Calls.Offered:
-		return fmt.Sprintf("%s at %s calls/s, and none failed", human.Plural(s.Calls.Offered, "call"), human.Number(s.Rate.AchievedCPS))
 	}
-	return fmt.Sprintf("%s of %s completed, at %s calls/s", human.Count(s.Calls.Completed), human.Plural(s.Calls.Offered, "call"), human.Number(s.Rate.AchievedCPS))
+	c := &s.Calls
+	parts := []string{fmt.Sprintf("%s of %s completed, at %s calls/s", human.Count(c.Completed), human.Plural(c.Offered, "call"), human.Number(s.Rate.AchievedCPS))}
+	switch {
+	case len(s.Reasons) > 0:
+		parts[0] = s.Reasons[0]
+	case c.Completed == c.Offered:
+		parts[0] = fmt.Sprintf("%s at %s calls/s, and none failed", human.Plural(c.Offered, "call"), human.Number(s.Rate.AchievedCPS))
+	}
+	if 2*c.Gapped > c.Offered {
+		parts = append(parts, "most calls were gapped: the SCP turned away "+human.Percent(c.Gapped, c.Offered))
+	}
+	for _, ending := range []measure.Ending{measure.BySCP, measure.ByDrain} {
+		if n := s.Endings[ending.String()]; s.Verdict == stats.Pass && 2*n > c.Started {
+			parts = append(parts, fmt.Sprintf("%s ended %s", endedBy[ending], human.Percent(n, c.Started)))
+		}
+	}
+	if s.Stopped != nil {
+		parts = append(parts, s.Stopped.Text)
+	}
+	return human.Text(strings.Join(parts, "; "))
 }
 
 // Fact is a labelled line of a summary.
@@ -106,13 +120,20 @@ func Facts(s *stats.Summary) []Fact {
 	if c.Completed > 0 {
 		facts = append(facts, Fact{"outcomes", Outcomes(&s.Group)})
 	}
+	if endings := Endings(&s.Group); endings != "" {
+		facts = append(facts, Fact{"ended by", endings})
+	}
 	if other := s.SCPInitiated; other != nil {
 		facts = append(facts, Fact{"SCP's own", fmt.Sprintf("%s opened by the SCP, %s failed", human.Plural(other.Calls.Started, "dialogue"), human.Count(other.Calls.Failed))})
 	}
 	if len(run.Shards) > 0 {
 		facts = append(facts, Fact{"shards", shards(run.Shards)})
 	}
-	facts = append(facts, Fact{"capload", fmt.Sprintf("send lag p99 %s; %s s of CPU; %s of memory", human.Ms(g.LagP99Ms), human.Number(g.CPUSeconds), human.Bytes(g.MaxRSSBytes))})
+	own := "send lag p99 " + human.Ms(g.LagP99Ms)
+	if g.ShareMaxMs > 0 {
+		own += "; share of a latency p99 " + human.Ms(g.ShareP99Ms)
+	}
+	facts = append(facts, Fact{"capload", fmt.Sprintf("%s; %s s of CPU; %s of memory", own, human.Number(g.CPUSeconds), human.Bytes(g.MaxRSSBytes))})
 	for i := range facts {
 		facts[i].Text = human.Text(facts[i].Text)
 	}
@@ -159,7 +180,7 @@ func Text(w io.Writer, s *stats.Summary, style Style) {
 	}
 	fmt.Fprintf(w, "\n%s  %s\n", style.paint(verdictColours[s.Verdict], verdict), style.paint(bold, style.hang(len(verdict)+2, Headline(s))))
 	for _, reason := range s.Reasons {
-		if reason = human.Text(reason); reason != Headline(s) {
+		if reason = human.Text(reason); !strings.HasPrefix(Headline(s), reason) {
 			fmt.Fprintf(w, "%*s  %s\n", len(verdict), "", style.hang(len(verdict)+2, reason))
 		}
 	}
@@ -180,7 +201,7 @@ func Text(w io.Writer, s *stats.Summary, style Style) {
 			fmt.Fprintln(w, "    and more in summary.json")
 		}
 	}
-	if len(s.Failures) > 0 && s.Calls.Completed == 0 {
+	if len(s.Failures) > 0 && (s.Calls.Completed == 0 || s.Verdict == stats.Fail && strings.Contains(s.Failures[0].Detail, cutShort)) {
 		if advice := Advice(s.Failures[0]); advice != "" {
 			fmt.Fprintf(w, "\n  %s\n", style.hang(2, human.Text(advice)))
 		}

@@ -112,7 +112,7 @@ func TestShardsMergeToThePercentilesOfTheirPooledSamples(t *testing.T) {
 		r.Listen(func(_ link.Direction, at time.Duration, m *trace.Message) {
 			if m.TCAP.Type == tcap.Begin {
 				asked[m.TCAP.OTID] = at
-			} else if strings.HasSuffix(m.Title(), "continue") {
+			} else if strings.HasSuffix(m.Title(), "continue") || strings.Contains(m.Title(), "returnError") {
 				pooled.Record(at - asked[m.TCAP.DTID])
 			}
 		})
@@ -126,7 +126,7 @@ func TestShardsMergeToThePercentilesOfTheirPooledSamples(t *testing.T) {
 	testkit.Equal(t, "percentiles", fmt.Sprint(l.P50Ms, l.P90Ms, l.P99Ms, l.MaxMs), fmt.Sprint(pooled.Ms(50), pooled.Ms(90), pooled.Ms(99), pooled.Ms(100)))
 
 	part := testkit.Must(runfolder.Read(dirs[0], dirs[2])).Summary
-	testkit.Contains(t, fmt.Sprint(part.Verdict, part.Reasons), "invalid", "missing shard 2/3")
+	testkit.Contains(t, fmt.Sprint(part.Verdict, part.Reasons), "fail", "calls failed", "missing shard 2/3")
 	_, err := runfolder.Read(dirs[0], dirs[1], dirs[0])
 	testkit.Contains(t, fmt.Sprint(err), "both hold shard 1/3")
 	other, otherDir := failing(t, engine.Shard{Index: 2, Count: 3}, "seed=2")

@@ -20,8 +20,8 @@ func TestReportsMergeToThePercentilesOfTheirPooledSamples(t *testing.T) {
 		var own measure.Interval
 		for range 1000 << agent {
 			d := time.Duration(random.ExpFloat64() * float64(time.Millisecond<<(3*agent)))
-			own.Group(measure.Measured, 0).Latency[measure.InitialDP].Record(d, false)
-			pooled.Record(d, false)
+			own.Group(measure.Measured, 0).Latency[measure.InitialDP].Record(measure.Wait{Total: d})
+			pooled.Record(measure.Wait{Total: d})
 		}
 		reply := testkit.Must(decode[polled](encode(polled{Interval: &own})))
 		new(member).take(&reply, &merged)

@@ -112,11 +112,37 @@ func (r *Record) Findings() []stats.Finding {
 		found = append(found, r.History.drift()...)
 	}
 	slices.SortStableFunc(found, func(a, b stats.Finding) int { return cmp.Compare(a.FromSeconds, b.FromSeconds) })
+	found = append(found, r.ownFindings()...)
 	if r.Episodes.Omitted > 0 {
 		found = append(found, finding("note", 0, r.Elapsed, "%d shorter bursts and outages are not listed", r.Episodes.Omitted))
 	}
 	for _, note := range r.Notes {
 		found = append(found, finding("note", 0, r.Elapsed, "%s", note))
+	}
+	return found
+}
+
+// pausedShare is the share of a run for which capload may be held up without a finding.
+const pausedShare = 0.01
+
+// ownFindings says what capload did to the run that the profile does not describe.
+func (r *Record) ownFindings() (found []stats.Finding) {
+	var drained, early uint64
+	for _, g := range r.Total.Groups {
+		if r.Rules.Offered(g) {
+			drained, early = drained+g.Endings[ByDrain], early+g.Outcomes[Drained]
+		}
+	}
+	if drained > 0 && r.Capacity == nil {
+		before := ""
+		if early > 0 {
+			before = ", " + human.Count(early) + " of them before answer (the outcome \"drained\")"
+		}
+		found = append(found, finding("drained", r.Elapsed, r.Elapsed, "the drain hung up %s%s; a longer --drain lets them finish", human.Plural(drained, "call"), before))
+	}
+	if p := r.Total.Pauses; p.Total.Seconds() > pausedShare*r.Elapsed.Seconds() {
+		found = append(found, finding("paused", 0, r.Elapsed, "capload itself was held up %s, for %s s in all and %s at most; the SCP's own times leave that out",
+			human.Plural(p.Count, "time"), human.Number(p.Total.Seconds()), human.Ms(p.Longest.Seconds()*1000)))
 	}
 	return found
 }

@@ -32,6 +32,9 @@ type Record struct {
 	Faults   []string        `json:"faults"` // reasons for an invalid verdict that the counts do not show
 	Capacity *stats.Capacity `json:"capacity"`
 
+	Planned   time.Duration `json:"planned"`    // the length of the offering; 0 if it has no end
+	StoppedAt time.Duration `json:"stopped_at"` // when the offering was ended early; else 0
+
 	// Missing is set by whoever finds that shards are absent. It is not saved,
 	// because they may yet be added.
 	Missing string `json:"-"`
@@ -52,7 +55,8 @@ func (r *Record) Add(in *Interval, sum *Tally) Point {
 	r.Total.Add(&in.Sheet)
 	r.Elapsed, r.PeakOpen, r.Standing = in.End, max(r.PeakOpen, in.PeakOpen), in.Standing
 	for _, e := range in.Events {
-		if r.Episodes.noteEvent(e); e.Kind == Changed {
+		r.Episodes.noteEvent(e)
+		if e.Kind == Changed {
 			r.Changes = append(r.Changes[max(0, len(r.Changes)-MaxChanges+1):], stats.Change{AtSeconds: seconds(e.At), Text: e.Text})
 		}
 	}
@@ -92,6 +96,9 @@ func (r *Record) Merge(other *Record) {
 	slices.Sort(r.Run.Targets)
 	r.Run.Targets = slices.Compact(r.Run.Targets)
 	r.Ended, r.Elapsed, r.PeakOpen = r.Ended && other.Ended, max(r.Elapsed, other.Elapsed), r.PeakOpen+other.PeakOpen
+	if r.StoppedAt == 0 || other.StoppedAt != 0 && other.StoppedAt < r.StoppedAt {
+		r.StoppedAt = other.StoppedAt
+	}
 	r.Total.Add(&other.Total)
 	r.Standing.Merge(&other.Standing)
 	r.Episodes.Bursts = append(r.Episodes.Bursts, other.Episodes.Bursts...)
@@ -108,96 +115,6 @@ func (r *Record) Merge(other *Record) {
 func (s *Standing) Merge(other *Standing) {
 	s.Window, s.Overrun, s.GapsUntil = max(s.Window, other.Window), max(s.Overrun, other.Overrun), max(s.GapsUntil, other.GapsUntil)
 	s.CPU, s.MaxRSS, s.Links = s.CPU+other.CPU, max(s.MaxRSS, other.MaxRSS), append(s.Links, other.Links...)
-}
-
-func isMeasured(p Phase) bool { return p != WarmUp }
-
-// Summarizer makes summaries, and keeps the histograms that it sums into.
-type Summarizer struct {
-	// Measured is the sum of the measured calls, as of the last Summary.
-	Measured Tally
-	scratch  Tally
-}
-
-// Summary gives the result. While the run is live, calls that are still open
-// are not yet counted as cut.
-func (z *Summarizer) Summary(r *Record, live bool) *stats.Summary {
-	j := r.judge(!live, &z.Measured)
-	s := &stats.Summary{
-		Format: stats.Format, Verdict: j.Verdict, Reasons: j.Reasons, Thresholds: j.Thresholds, Partial: !r.Ended && !live || r.Missing != "",
-		Group: z.group(r, r.Rules.Offered), Rate: r.rate(&z.Measured.Counts), Generator: r.generator(),
-		Types: map[string]stats.Group{}, Capacity: r.Capacity, Findings: r.Findings(), Run: r.Run,
-		Changes: append([]stats.Change{}, r.Changes...), Links: append([]stats.Link{}, r.Standing.Links...),
-	}
-	s.Calls.PeakConcurrent, s.Run.DurationSeconds = r.PeakOpen, seconds(r.Elapsed)
-	for i, name := range r.Rules.Types {
-		s.Types[name] = z.group(r, func(g *Group) bool { return g.Type == i })
-	}
-	if g := z.group(r, func(g *Group) bool { return !r.Rules.Offered(g) }); g.Calls.Started > 0 {
-		s.SCPInitiated = &g
-	}
-	if g := z.group(r, func(g *Group) bool { return g.Phase == WarmUp && r.Rules.Offered(g) }); g.Calls.Offered > 0 {
-		s.WarmUp = &g.Calls
-	}
-	return s
-}
-
-func (z *Summarizer) group(r *Record, keep func(*Group) bool) stats.Group {
-	z.scratch.Reset()
-	for _, g := range r.Total.Groups {
-		switch {
-		case !keep(g):
-		case isMeasured(g.Phase):
-			z.scratch.Add(&g.Tally)
-		default:
-			z.scratch.addCalls(&g.Tally)
-		}
-	}
-	return z.scratch.Summary()
-}
-
-func (r *Record) judge(over bool, measured *Tally) Judgement {
-	j := r.Rules.Judge(&r.Total, isMeasured, over, measured)
-	if c := r.Capacity; c != nil { // steps beyond the limit are meant to fail
-		j = Judgement{Verdict: stats.Pass, Reasons: []string{}, Thresholds: []stats.Threshold{}}
-		switch {
-		case c.Limit == stats.LimitFrom:
-			j.Verdict, j.Reasons = stats.Fail, []string{c.Result}
-		case c.Limit == stats.LimitGenerator || c.Limit == stats.LimitSubscribers || c.Limit == stats.LimitInterrupted && over:
-			j.Invalidate(c.Result)
-		}
-	}
-	if r.Missing != "" {
-		j.Invalidate(r.Missing)
-	}
-	if len(r.Faults) > 0 {
-		j.Invalidate(slices.Clone(r.Faults)...)
-	}
-	return j
-}
-
-func (r *Record) rate(measured *Counts) (rate stats.Rate) {
-	if window := r.Standing.Window; window > 0 {
-		rate.OfferedCPS = float64(measured.Offered()) / window.Seconds()
-		rate.AchievedCPS = float64(measured.Sent()) / (window + r.Standing.Overrun).Seconds()
-	}
-	return rate
-}
-
-func (r *Record) generator() stats.Generator {
-	t := &r.Total
-	g := stats.Generator{
-		LagP50Ms: t.Lag.Ms(50), LagP99Ms: t.Lag.Ms(99), LagMaxMs: t.Lag.Ms(100),
-		CPUSeconds: r.Standing.CPU.Seconds(), MaxRSSBytes: r.Standing.MaxRSS,
-		MessagesSent: t.Sent, MessagesReceived: t.Received, StrayMessages: t.Stray,
-	}
-	for _, group := range t.Groups {
-		g.LateCalls += group.Late
-	}
-	for _, l := range r.Standing.Links {
-		g.BlockedSeconds += l.BlockedSeconds
-	}
-	return g
 }
 
 // Note adds a remark for the summary.

@@ -20,6 +20,7 @@ type Counts struct {
 	Failed    uint64 `json:"failed"`
 	Unsent    uint64 `json:"unsent"` // started, but no link took the first message
 	Late      uint64 `json:"late"`
+	Excused   uint64 `json:"excused,omitempty"` // failed, but perhaps because capload was late
 
 	// Dropped calls, by reason.
 	TooLate      uint64 `json:"too_late"`
@@ -47,6 +48,7 @@ func (c *Counts) Add(other *Counts) {
 	c.Failed += other.Failed
 	c.Unsent += other.Unsent
 	c.Late += other.Late
+	c.Excused += other.Excused
 	c.TooLate += other.TooLate
 	c.NoRoom += other.NoRoom
 	c.NoSubscriber += other.NoSubscriber
@@ -60,41 +62,6 @@ func (c *Counts) Books() stats.Calls {
 	}
 }
 
-// Latency is the answers to one operation.
-type Latency struct {
-	Times    Histogram `json:"times"`
-	Sketch   Sketch    `json:"sketch"` // the same times
-	Timeouts uint64    `json:"timeouts"`
-}
-
-// Record adds an answer, or a time-out.
-func (l *Latency) Record(d time.Duration, timedOut bool) {
-	l.Times.Record(d)
-	if l.Sketch.Record(d); timedOut {
-		l.Timeouts++
-	}
-}
-
-// Reset empties l and keeps its memory.
-func (l *Latency) Reset() {
-	l.Times.Reset()
-	clear(l.Sketch.Counts)
-	l.Timeouts = 0
-}
-
-// Add adds other to l.
-func (l *Latency) Add(other *Latency) {
-	l.Times.Add(&other.Times)
-	l.Sketch.Add(other.Sketch)
-	l.Timeouts += other.Timeouts
-}
-
-// Summary gives the usual percentiles.
-func (l *Latency) Summary() stats.Latency {
-	h := &l.Times
-	return stats.Latency{Count: h.Count(), Timeouts: l.Timeouts, P50Ms: h.Ms(50), P90Ms: h.Ms(90), P99Ms: h.Ms(99), P999Ms: h.Ms(99.9), MaxMs: h.Ms(100)}
-}
-
 // MaxFailures bounds the details that a Tally tells apart.
 const MaxFailures = 256
 
@@ -104,6 +71,9 @@ type Tally struct {
 	Outcomes [Outcomes]uint64    `json:"outcomes"`
 	Failures map[Failure]uint64  `json:"failures"`
 	Latency  [Operations]Latency `json:"latency"`
+
+	Endings  [Endings]uint64         `json:"endings"`
+	Releases map[ReleaseCause]uint64 `json:"releases"` // of the calls ended BySCP
 }
 
 // Fail counts calls that failed in one way.
@@ -139,11 +109,18 @@ func (t *Tally) addCalls(other *Tally) {
 	for f, n := range other.Failures {
 		t.countFailure(f, n)
 	}
+	for e, n := range other.Endings {
+		t.Endings[e] += n
+	}
+	for cause, n := range other.Releases {
+		t.countRelease(cause, n)
+	}
 }
 
 // Reset empties t and keeps its memory.
 func (t *Tally) Reset() {
-	t.Counts, t.Outcomes = Counts{}, [Outcomes]uint64{}
+	t.Counts, t.Outcomes, t.Endings = Counts{}, [Outcomes]uint64{}, [Endings]uint64{}
+	clear(t.Releases)
 	clear(t.Failures)
 	for op := range t.Latency {
 		t.Latency[op].Reset()
@@ -184,6 +161,7 @@ func (t *Tally) Summary() stats.Group {
 			g.Latency[op.String()] = l.Summary()
 		}
 	}
+	t.summarizeEndings(&g)
 	return g
 }
 

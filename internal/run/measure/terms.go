@@ -51,12 +51,13 @@ const (
 	Undelivered // the network failed a short message
 	Refused     // or a PDP context
 	Served      // a USSD session, or a query to the HLR
+	Drained     // ended by the drain before any of these
 	Outcomes    // how many there are
 )
 
 func (o Outcome) String() string {
 	return [...]string{
-		"answered", "busy", "no_answer", "abandoned", "unroutable", "released", "submitted", "delivered", "established", "undelivered", "refused", "served",
+		"answered", "busy", "no_answer", "abandoned", "unroutable", "released", "submitted", "delivered", "established", "undelivered", "refused", "served", "drained",
 	}[o]
 }
 

@@ -25,8 +25,8 @@ type Threshold struct {
 	limit      float64 // milliseconds, percent or a count
 	percent    bool
 	op         Operation
-	latency    func(*Latency) float64            // set for a latency metric
-	count      func(*Tally) (part, whole uint64) // set for any other
+	latency    func(*Histogram) float64 // set for a latency metric
+	count      counter                  // set for any other
 }
 
 var (
@@ -50,38 +50,19 @@ func ParseThreshold(expr string) (t Threshold, err error) {
 	return t, nil
 }
 
-func countMetrics() map[string]func(*Tally) (part, whole uint64) {
-	metrics := map[string]func(*Tally) (uint64, uint64){
-		"failed":    func(t *Tally) (uint64, uint64) { return t.Failed, t.Started },
-		"completed": func(t *Tally) (uint64, uint64) { return t.Completed, t.Finished() },
-		"gapped":    func(t *Tally) (uint64, uint64) { return t.Gapped, t.Offered() },
-		"dropped":   func(t *Tally) (uint64, uint64) { return t.Dropped(), t.Offered() },
-	}
-	for o := range Outcomes {
-		metrics[o.String()] = func(t *Tally) (uint64, uint64) { return t.Outcomes[o], t.Finished() }
-	}
-	for _, cause := range Causes {
-		metrics[string(cause)] = func(t *Tally) (n, _ uint64) {
-			for f, count := range t.Failures {
-				if f.Cause == cause {
-					n += count
-				}
-			}
-			return n, t.Started
-		}
-	}
-	return metrics
-}
-
 func (t *Threshold) findMetric() error {
 	name, statistic, _ := strings.Cut(t.Metric, ".")
 	counts := countMetrics()
 	if t.count = counts[t.Metric]; t.count != nil {
 		return nil
 	}
+	if t.count = releaseMetric(t.Metric); t.count != nil {
+		return nil
+	}
 	var names []string
 	for op := range Operations {
-		if names = append(names, op.String()+".p99"); op.String() == name {
+		names = append(names, op.String()+".p99")
+		if op.String() == name {
 			t.op = op
 			return t.findStatistic(statistic)
 		}
@@ -98,11 +79,11 @@ func (t *Threshold) findStatistic(statistic string) error {
 	switch m := percentileName.FindStringSubmatch(statistic); {
 	case m != nil:
 		p, _ := strconv.ParseFloat(strings.Replace(m[1], "_", ".", 1), 64) // the pattern admits only numbers
-		t.latency = func(l *Latency) float64 { return l.Times.Ms(p) }
+		t.latency = func(h *Histogram) float64 { return h.Ms(p) }
 	case statistic == "max":
-		t.latency = func(l *Latency) float64 { return l.Times.Ms(100) }
+		t.latency = func(h *Histogram) float64 { return h.Ms(100) }
 	case statistic == "mean":
-		t.latency = func(l *Latency) float64 { return l.Times.MeanMs() }
+		t.latency = func(h *Histogram) float64 { return h.MeanMs() }
 	case statistic == "timeouts":
 		t.count = func(t *Tally) (uint64, uint64) { return t.Latency[op].Timeouts, t.Latency[op].Times.Count() }
 	default:
@@ -141,30 +122,69 @@ func (t *Threshold) LatencyLimit() (op Operation, ms float64, ok bool) {
 // NoSamples is the result of a threshold with nothing to judge. That is no pass.
 const NoSamples = "no samples"
 
-// Check judges a tally.
+// Check judges a tally. A result that does not pass is Undecided unless the SCP
+// broke the threshold by itself.
 func (t *Threshold) Check(tally *Tally) stats.Threshold {
-	result := stats.Threshold{Expr: t.Expr, Actual: NoSamples}
-	var value float64
 	if t.latency != nil {
-		l := &tally.Latency[t.op]
-		if l.Times.Count() == 0 {
-			return result
-		}
-		value = t.latency(l)
-		result.Actual = human.Ms(value)
-	} else {
-		part, whole := t.count(tally)
-		switch value, result.Actual = float64(part), human.Count(part); {
-		case !t.percent:
-		case whole == 0:
-			return stats.Threshold{Expr: t.Expr, Actual: NoSamples}
-		default:
-			value, result.Actual = 100*float64(part)/float64(whole), human.Percent(part, whole)
-		}
+		return t.checkLatency(&tally.Latency[t.op])
 	}
-	result.Pass = value == t.limit && len(t.comparison) == 2 || value != t.limit && value < t.limit == t.IsCeiling()
+	part, whole := t.count(tally)
+	if whole == 0 {
+		return t.unjudged()
+	}
+	result := t.checkCount(part, whole)
+	result.Undecided = !result.Pass && t.checkCount(t.withoutCapload(tally, part), whole).Pass
 	return result
 }
+
+func (t *Threshold) unjudged() stats.Threshold {
+	return stats.Threshold{Expr: t.Expr, Actual: NoSamples, Undecided: true}
+}
+
+func (t *Threshold) checkLatency(l *Latency) stats.Threshold {
+	if l.Times.Count() == 0 {
+		return t.unjudged()
+	}
+	value := t.latency(&l.Times)
+	result := stats.Threshold{Expr: t.Expr, Actual: human.Ms(value), Pass: t.holds(value)}
+	if l.Responses.Count() == l.Times.Count() {
+		own := t.latency(&l.Responses)
+		result.SCPActual, result.Undecided = human.Ms(own), !result.Pass && t.holds(own)
+	}
+	return result
+}
+
+func (t *Threshold) checkCount(part, whole uint64) stats.Threshold {
+	if t.percent {
+		return stats.Threshold{Expr: t.Expr, Actual: human.Percent(part, whole), Pass: t.holds(100 * float64(part) / float64(whole))}
+	}
+	return stats.Threshold{Expr: t.Expr, Actual: human.Count(part), Pass: t.holds(float64(part))}
+}
+
+// withoutCapload is the best that a count might have been, had capload sent every call, and on time.
+func (t *Threshold) withoutCapload(tally *Tally, part uint64) uint64 {
+	switch {
+	case t.Metric == droppedMetric:
+		return 0
+	case t.Metric == gappedMetric && t.IsCeiling():
+		return part - min(part, tally.Late)
+	case t.IsCeiling():
+		return part - min(part, tally.Excused)
+	case t.percent:
+		return part + tally.Excused
+	}
+	return part + tally.Excused + tally.Dropped()
+}
+
+func (t *Threshold) holds(value float64) bool {
+	if value == t.limit {
+		return strings.HasSuffix(t.comparison, "=")
+	}
+	return value < t.limit == t.IsCeiling()
+}
+
+// needsWholeRun reports whether more calls could make up for what is lacking.
+func (t *Threshold) needsWholeRun() bool { return t.count != nil && !t.percent && !t.IsCeiling() }
 
 // MarshalText writes the expression.
 func (t Threshold) MarshalText() ([]byte, error) { return []byte(t.Expr), nil }

@@ -114,11 +114,20 @@ func (s *Session) drain(why string) {
 	if s.control.stopped {
 		return
 	}
-	if s.control.stopped = true; s.Pilot != nil {
+	s.control.stopped = true
+	s.noteStop()
+	if s.Pilot != nil {
 		s.Pilot.Stop(&s.record)
 	}
 	s.log(measure.Changed, why)
 	s.steer(nil)
+}
+
+// noteStop records when the offering was ended, unless it was over anyway.
+func (s *Session) noteStop() {
+	if state := s.record.Standing.State; s.record.StoppedAt == 0 && (state == measure.Waiting || state == measure.Offering) {
+		s.record.StoppedAt = max(time.Millisecond, s.elapsed())
+	}
 }
 
 // Quit ends the run at once. Open calls are cut.

@@ -110,6 +110,9 @@ func New(c Config) (*Session, error) {
 		ID: d.Fingerprint(fmt.Sprint(p.Shard.Count, salt)), Profile: d.Name, Seed: d.Seed, Targets: d.TargetNames(), SSFs: p.SSF.Switches.Len(),
 		Workers: p.Workers, Started: time.Now().Add(s.origin.Sub(c.Clock.Now())).Round(time.Millisecond), Version: version.String(),
 	}}
+	if end := p.OfferingEnd(p.Schedule); end < schedule.Forever {
+		s.record.Planned = end
+	}
 	if p.Shard.Count > 1 {
 		s.record.Run.Shards = []stats.Shard{{Index: p.Shard.Index, Of: p.Shard.Count}}
 	}
@@ -174,6 +177,7 @@ func (s *Session) finish() *stats.Summary {
 	}
 	if s.quitting.Load() {
 		s.log(measure.Changed, "quit at once")
+		s.noteStop()
 	}
 	s.report(true)
 	return s.summarizer.Summary(&s.record, false)
@@ -226,18 +230,19 @@ func (s *Session) stopIfBreached() {
 	if !s.Profile.Document.StopEarly || s.Pilot != nil || s.control.stopped {
 		return
 	}
-	summary, broken := s.snapshot.Load().Summary, ""
-	for i, t := range summary.Thresholds {
-		if !t.Pass && t.Actual != measure.NoSamples && s.record.Rules.Thresholds[i].IsCeiling() {
+	thresholds := s.snapshot.Load().Summary.Thresholds
+	broken := ""
+	for i, t := range s.record.Rules.Thresholds {
+		if result := thresholds[i]; !result.Pass && !result.Undecided && t.IsCeiling() {
 			broken = t.Expr
 		}
 	}
-	if len(summary.Thresholds) == 0 && summary.Verdict == stats.Fail {
-		broken = "no failed call"
-	}
-	if s.breaches++; broken == "" {
+	if broken == "" {
 		s.breaches = 0
-	} else if s.breaches >= breachReports {
+		return
+	}
+	s.breaches++
+	if s.breaches >= breachReports {
 		s.record.Note("stopped early, because this was broken: " + broken)
 		s.drain("stopped early: " + broken)
 	}

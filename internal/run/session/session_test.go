@@ -2,6 +2,7 @@ package session_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"runtime"
 	"strings"
@@ -58,7 +59,33 @@ func TestDrainLeavesNothingOpenAndQuitCuts(t *testing.T) {
 		testkit.Between(t, "started", s.Calls.Started, 499, 601)
 		testkit.Equal(t, "cut", s.Calls.Cut, r.Node.Counts().Open)
 		testkit.Equal(t, "any cut", s.Calls.Cut > 0, quit)
+		testkit.Equal(t, "verdict", s.Verdict, map[bool]stats.Verdict{false: stats.Pass, true: stats.Invalid}[quit])
 	}
+}
+
+func TestARunThatIsDrainedEarlySaysSoEverywhere(t *testing.T) {
+	r := sim.New(t, "prepaid", "load.duration=1m")
+	dir := r.Save(t)
+	r.Each = func(elapsed time.Duration) {
+		if elapsed == 3*time.Second {
+			r.Session.Drain()
+		}
+	}
+	r.Go()
+	result := testkit.Must(runfolder.Read(dir))
+	testkit.Equal(t, "verdict", result.Summary.Verdict, stats.Pass)
+	var text, page, markdown, junit strings.Builder
+	report.Text(&text, result.Summary, report.Style{})
+	testkit.Equal(t, "errors", errors.Join(report.HTML(&page, result), report.Markdown(&markdown, result.Summary), report.JUnit(&junit, result.Summary)), nil)
+	for _, written := range []string{text.String(), page.String(), markdown.String(), junit.String(), testkit.Text(dir, runfolder.SummaryFile)} {
+		testkit.Contains(t, written, "stopped at 0:04 of 1:00")
+	}
+}
+
+func TestTheHeadlineSaysIfMostCallsWereGapped(t *testing.T) {
+	r := sim.New(t, "overload", "load.cps=1000", "load.duration=10s", "ssfs.count=5")
+	r.SCP.Capacity, r.SCP.Overload = 200, scp.Gap
+	testkit.Contains(t, report.Headline(r.Go()), "most calls were gapped")
 }
 
 func TestTheWarmUpIsLeftOutOfTheVerdict(t *testing.T) {

@@ -51,6 +51,8 @@ type Run struct {
 	Config session.Config
 	SCP    scp.Config
 	Tap    engine.Tap
+	// Intercept, which may be nil, stands between the SCP and the link.
+	Intercept func(deliver scp.Output) scp.Output
 	// Each is called before every second of the run.
 	Each func(elapsed time.Duration)
 
@@ -91,8 +93,13 @@ func (r *Run) Listen(visit func(d link.Direction, at time.Duration, m *trace.Mes
 // Go runs it to its end.
 func (r *Run) Go() *stats.Summary {
 	s := engine.Simulate(r.Config.Profile.Plan, engine.Options{Tap: r.Tap})
-	r.Simulation, r.Node = s, scp.NewNode(r.SCP, s.Deliver, s.Now)
-	if s.Peer, r.origin, r.Config.Source = r.Node, s.Now, s; r.Config.Clock == nil {
+	deliver := s.Deliver
+	if r.Intercept != nil {
+		deliver = r.Intercept(deliver)
+	}
+	r.Simulation, r.Node = s, scp.NewNode(r.SCP, deliver, s.Now)
+	s.Peer, r.origin, r.Config.Source = r.Node, s.Now, s
+	if r.Config.Clock == nil {
 		r.Config.Clock = r
 	}
 	r.Session = testkit.Must(session.New(r.Config))
@@ -117,7 +124,10 @@ func (r *Run) After(d time.Duration) <-chan time.Time {
 // Balanced fails the test unless the books balance.
 func Balanced(t testing.TB, s *stats.Summary) {
 	t.Helper()
-	var outcomes, failures uint64
+	var outcomes, failures, endings uint64
+	for _, n := range s.Endings {
+		endings += n
+	}
 	for _, n := range s.Outcomes {
 		outcomes += n
 	}
@@ -127,6 +137,7 @@ func Balanced(t testing.TB, s *stats.Summary) {
 	c := s.Calls
 	testkit.Equal(t, "offered", c.Offered, c.Started+c.Gapped+c.Dropped)
 	testkit.Equal(t, "started", c.Started, c.Completed+c.Failed+c.Cut)
+	testkit.Equal(t, "endings", endings, c.Started)
 	testkit.Equal(t, "outcomes", outcomes, c.Completed)
 	testkit.Equal(t, "failures", failures, c.Failed)
 }

@@ -53,7 +53,32 @@ type SubscriberInfo struct {
 	LocationInformation ber.Opt[LocationInformation] `ber:"locationInformation,0"`
 	SubscriberState     ber.Opt[SubscriberState]     `ber:"subscriberState,1"`
 	ExtensionContainer  ber.Raw                      `ber:"extensionContainer,2"`
+	LocationGPRS        ber.Opt[MAPLocationGPRS]     `ber:"locationInformationGPRS,3"`
+	PSState             ber.Opt[PSSubscriberState]   `ber:"ps-SubscriberState,4"`
 	IMEI                number.Identity              `ber:"imei,5"`
+}
+
+// PSDomain is the requestedDomain that asks what the SGSN knows. Any other asks the VLR.
+const PSDomain Enum = 1
+
+// MAPLocationGPRS is LocationInformationGPRS as MAP has it. Unlike CAP's, its cell is a choice.
+//
+//ber:sequence
+type MAPLocationGPRS struct {
+	Cell                     ber.Opt[CellOrLAI] `ber:"cellGlobalIdOrServiceAreaIdOrLAI,0"`
+	RouteingAreaIdentity     []byte             `ber:"routeingAreaIdentity,1"`
+	SGSNNumber               number.Address     `ber:"sgsn-Number,3"`
+	AgeOfLocationInformation ber.Opt[int32]     `ber:"ageOfLocationInformation,9"`
+}
+
+// PSSubscriberState is a subscriber's state at the SGSN.
+//
+//ber:choice
+type PSSubscriberState struct {
+	NotProvided          ber.Null `ber:"notProvidedFromSGSNorMME,0"`
+	Detached             ber.Null `ber:"ps-Detached,1"`
+	AttachedNotReachable ber.Null `ber:"ps-AttachedNotReachableForPaging,2"`
+	AttachedReachable    ber.Null `ber:"ps-AttachedReachableForPaging,3"`
 }
 
 // AnyTimeModificationArg changes a subscriber's forwarding, barring or CAMEL subscription.

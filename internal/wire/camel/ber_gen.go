@@ -780,6 +780,14 @@ func (x *SubscriberInfo) Reset() {
 		x.SubscriberState.V.Reset()
 	}
 	x.ExtensionContainer = nil
+	if x.LocationGPRS.Set {
+		x.LocationGPRS.Set = false
+		x.LocationGPRS.V.Reset()
+	}
+	if x.PSState.Set {
+		x.PSState.Set = false
+		x.PSState.V.Reset()
+	}
 	x.IMEI = nil
 }
 
@@ -804,6 +812,22 @@ func (x *SubscriberInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.ExtensionContainer...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.LocationGPRS.Set {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = x.LocationGPRS.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.PSState.Set {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = x.PSState.V.appendContent(b, v)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -853,6 +877,22 @@ func (x *SubscriberInfo) parseContent(b []byte, v ber.Version) error {
 				return ber.In("extensionContainer", ber.ErrType)
 			}
 			x.ExtensionContainer = c
+		case 0x83:
+			x.LocationGPRS.Set = true
+			if tag != 0xa3 {
+				return ber.In("locationInformationGPRS", ber.ErrType)
+			}
+			if err := x.LocationGPRS.V.parseContent(c, v); err != nil {
+				return ber.In("locationInformationGPRS", err)
+			}
+		case 0x84:
+			x.PSState.Set = true
+			if tag != 0xa4 {
+				return ber.In("ps-SubscriberState", ber.ErrType)
+			}
+			if err := x.PSState.V.parseContent(c, v); err != nil {
+				return ber.In("ps-SubscriberState", err)
+			}
 		case 0x85:
 			if tag != 0x85 {
 				if c = ber.Join(c); c == nil {
@@ -861,6 +901,171 @@ func (x *SubscriberInfo) parseContent(b []byte, v ber.Version) error {
 			}
 			x.IMEI = c
 		}
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *MAPLocationGPRS) Reset() {
+	if x.Cell.Set {
+		x.Cell.Set = false
+		x.Cell.V.Reset()
+	}
+	x.RouteingAreaIdentity = nil
+	x.SGSNNumber = nil
+	x.AgeOfLocationInformation = ber.Opt[int32]{}
+}
+
+func (x *MAPLocationGPRS) appendContent(b []byte, v ber.Version) []byte {
+	if x.Cell.Set {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Cell.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.RouteingAreaIdentity != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.RouteingAreaIdentity...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SGSNNumber != nil {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.SGSNNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.AgeOfLocationInformation.Set {
+		if n := int64(x.AgeOfLocationInformation.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x89, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x89), n)
+		}
+	}
+	return b
+}
+
+func (x *MAPLocationGPRS) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			x.Cell.Set = true
+			if tag != 0xa0 {
+				return ber.In("cellGlobalIdOrServiceAreaIdOrLAI", ber.ErrType)
+			}
+			if err := x.Cell.V.parseContent(c, v); err != nil {
+				return ber.In("cellGlobalIdOrServiceAreaIdOrLAI", err)
+			}
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("routeingAreaIdentity", ber.ErrType)
+				}
+			}
+			x.RouteingAreaIdentity = c
+		case 0x83:
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("sgsn-Number", ber.ErrType)
+				}
+			}
+			x.SGSNNumber = c
+		case 0x89:
+			x.AgeOfLocationInformation.Set = true
+			if tag != 0x89 {
+				return ber.In("ageOfLocationInformation", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("ageOfLocationInformation", ber.ErrRange)
+			}
+			x.AgeOfLocationInformation.V = n
+		}
+	}
+	return nil
+}
+
+// IsChoice marks the type as a CHOICE.
+func (*PSSubscriberState) IsChoice() {}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *PSSubscriberState) Reset() {
+	x.NotProvided = false
+	x.Detached = false
+	x.AttachedNotReachable = false
+	x.AttachedReachable = false
+}
+
+func (x *PSSubscriberState) appendContent(b []byte, v ber.Version) []byte {
+	if bool(x.NotProvided) {
+		b = append(b, 0x80, 0)
+		return b
+	}
+	if bool(x.Detached) {
+		b = append(b, 0x81, 0)
+		return b
+	}
+	if bool(x.AttachedNotReachable) {
+		b = append(b, 0x82, 0)
+		return b
+	}
+	if bool(x.AttachedReachable) {
+		b = append(b, 0x83, 0)
+		return b
+	}
+	return b
+}
+
+func (x *PSSubscriberState) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		if tag != 0x80 {
+			return ber.In("notProvidedFromSGSNorMME", ber.ErrType)
+		}
+		x.NotProvided = true
+	case 0x81:
+		if tag != 0x81 {
+			return ber.In("ps-Detached", ber.ErrType)
+		}
+		x.Detached = true
+	case 0x82:
+		if tag != 0x82 {
+			return ber.In("ps-AttachedNotReachableForPaging", ber.ErrType)
+		}
+		x.AttachedNotReachable = true
+	case 0x83:
+		if tag != 0x83 {
+			return ber.In("ps-AttachedReachableForPaging", ber.ErrType)
+		}
+		x.AttachedReachable = true
+	default:
+		return ber.ErrType
 	}
 	return nil
 }
@@ -9301,85 +9506,6 @@ func (x *AcknowledgementInfo) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.GGSNAddress = c
-		}
-	}
-	return nil
-}
-
-// Append appends the encoding of x in version v.
-func (x *GPRSReference) Append(b []byte, v ber.Version) []byte {
-	b = append(b, 0x30, 0)
-	mark := len(b)
-	return ber.Close(x.appendContent(b, v), mark)
-}
-
-// Parse replaces x with the element in b, which x then aliases.
-func (x *GPRSReference) Parse(b []byte, v ber.Version) error {
-	x.Reset()
-	tag, b, _ := ber.Next(b)
-	if tag != ber.TagSequence {
-		return ber.ErrType
-	}
-	return x.parseContent(b, v)
-}
-
-// Reset empties x and keeps the capacity of its lists.
-func (x *GPRSReference) Reset() {
-	x.Destination = ber.Opt[int32]{}
-	x.Origination = ber.Opt[int32]{}
-}
-
-func (x *GPRSReference) appendContent(b []byte, v ber.Version) []byte {
-	if x.Destination.Set {
-		if n := int64(x.Destination.V); n >= 0 && n < 0x80 {
-			b = append(b, 0x80, 1, byte(n))
-		} else {
-			b = ber.AppendInt(append(b, 0x80), n)
-		}
-	}
-	if x.Origination.Set {
-		if n := int64(x.Origination.V); n >= 0 && n < 0x80 {
-			b = append(b, 0x81, 1, byte(n))
-		} else {
-			b = ber.AppendInt(append(b, 0x81), n)
-		}
-	}
-	return b
-}
-
-func (x *GPRSReference) parseContent(b []byte, v ber.Version) error {
-	for len(b) > 0 {
-		var tag ber.Tag
-		var c []byte
-		if end := ber.Short(b); end > 0 {
-			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
-		} else {
-			tag, c, b = ber.Next(b)
-		}
-		_ = c
-		switch tag &^ ber.Constructed {
-		case 0:
-			return ber.ErrMalformed
-		case 0x80:
-			x.Destination.Set = true
-			if tag != 0x80 {
-				return ber.In("destinationReference", ber.ErrType)
-			}
-			n, ok := ber.Int[int32](c)
-			if !ok {
-				return ber.In("destinationReference", ber.ErrRange)
-			}
-			x.Destination.V = n
-		case 0x81:
-			x.Origination.Set = true
-			if tag != 0x81 {
-				return ber.In("originationReference", ber.ErrType)
-			}
-			n, ok := ber.Int[int32](c)
-			if !ok {
-				return ber.In("originationReference", ber.ErrRange)
-			}
-			x.Origination.V = n
 		}
 	}
 	return nil

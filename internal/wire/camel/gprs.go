@@ -223,8 +223,7 @@ type AcknowledgementInfo struct {
 }
 
 // GPRSReference ties the TCAP dialogues of one GPRS dialogue (TS 29.078 14.1.4.1.2).
-//
-//ber:sequence pdu
+// It travels as user information: see FindGPRSReference.
 type GPRSReference struct {
 	Destination ber.Opt[int32] `ber:"destinationReference,0"`
 	Origination ber.Opt[int32] `ber:"originationReference,1"`

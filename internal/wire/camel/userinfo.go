@@ -1,6 +1,11 @@
 package camel
 
-import "github.com/capload/capload/internal/wire/ber"
+import (
+	"bytes"
+	"errors"
+
+	"github.com/capload/capload/internal/wire/ber"
+)
 
 // What CAP and MAP carry in a dialogue's user information.
 
@@ -78,17 +83,76 @@ func (x *MAPDialogue) AppendUserInformation(b []byte) []byte {
 	return closeExternal(x.Append(b, V4), mark, mapDialogueOID)
 }
 
+// The tags of a GPRSReference's parts. Its module, alone among those with tags
+// that CAP uses, has no IMPLICIT TAGS (TS 29.078 8.1.1).
+const (
+	tagDestinationReference = 0xa0
+	tagOriginationReference = 0xa1
+	constructed             = 0x20
+)
+
 // AppendUserInformation appends x as an EXTERNAL.
 func (x *GPRSReference) AppendUserInformation(b []byte) []byte {
-	b, mark := openExternal(b, gprsReferenceOID)
-	return closeExternal(x.Append(b, V3), mark, gprsReferenceOID)
+	b, external := openExternal(b, gprsReferenceOID)
+	b = append(b, byte(ber.TagSequence), 0)
+	sequence := len(b)
+	b = appendExplicit(b, tagDestinationReference, x.Destination)
+	b = appendExplicit(b, tagOriginationReference, x.Origination)
+	return closeExternal(ber.Close(b, sequence), external, gprsReferenceOID)
 }
 
-// ParseGPRSReference finds the reference number in a dialogue's user
-// information. Both its parts are unset if there is none.
-func ParseGPRSReference(userInformation []byte) (x GPRSReference) {
-	if x.Parse(findExternal(userInformation, gprsReferenceOID), V3) != nil {
-		return GPRSReference{}
+func appendExplicit(b []byte, tag byte, value ber.Opt[int32]) []byte {
+	if !value.Set {
+		return b
 	}
+	b = append(b, tag, 0)
+	mark := len(b)
+	return ber.Close(ber.AppendInt(append(b, byte(ber.TagInteger)), int64(value.V)), mark)
+}
+
+var errGPRSReference = errors.New("not a sequence of two integers")
+
+// FindGPRSReference reads the reference number in a dialogue's user information.
+// Both its parts are unset if there is none. It accepts implicit tags too, which some stacks send.
+func FindGPRSReference(userInformation []byte) (x GPRSReference, err error) {
+	value := findExternal(userInformation, gprsReferenceOID)
+	if value == nil {
+		if bytes.Contains(userInformation, []byte(gprsReferenceOID)) {
+			err = errGPRSReference
+		}
+		return x, err
+	}
+	tag, rest, _ := ber.Next(value)
+	for ok := tag == ber.TagSequence; ok; {
+		if len(rest) == 0 {
+			return x, nil
+		}
+		var content []byte
+		tag, content, rest = ber.Next(rest)
+		switch tag | constructed {
+		case tagDestinationReference:
+			ok = parseReference(&x.Destination, tag, content)
+		case tagOriginationReference:
+			ok = parseReference(&x.Origination, tag, content)
+		default:
+			ok = false
+		}
+	}
+	return GPRSReference{}, errGPRSReference
+}
+
+func parseReference(into *ber.Opt[int32], tag ber.Tag, content []byte) bool {
+	if tag&constructed != 0 {
+		if tag, content, _ = ber.Next(content); tag != ber.TagInteger {
+			return false
+		}
+	}
+	into.V, into.Set = ber.Int[int32](content)
+	return into.Set
+}
+
+// ParseGPRSReference is FindGPRSReference for display.
+func ParseGPRSReference(userInformation []byte) GPRSReference {
+	x, _ := FindGPRSReference(userInformation)
 	return x
 }

@@ -37,6 +37,7 @@ const (
 	UnrecognizedOperation    Problem = 0x101
 	MistypedParameter        Problem = 0x102
 	ReturnResultUnexpected   Problem = 0x201
+	MistypedResult           Problem = 0x202
 )
 
 func (p Problem) String() string {
