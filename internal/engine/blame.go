@@ -22,9 +22,11 @@ const (
 	// slowStep is the length beyond which a step's requests are not taken to have left when it began.
 	slowStep     = 200 * time.Microsecond
 	maxSlowSteps = 4096
-	// What a worker sends after a pause comes in a burst, which takes an SCP at 90%
-	// of its capacity this many times the pause to work off.
-	burstLasts = 10
+	// maxPauses is how many are remembered: on a busy host, more may follow before a reader catches up.
+	maxPauses = 16
+	// What a worker sends after a pause comes in a burst, which takes an SCP at nearly
+	// 90% of its capacity this many times the pause to work off.
+	burstLasts = 8
 	// calmSamples is how many answers, outside any burst, say how slow the SCP is by itself.
 	calmSamples = 128
 )
@@ -33,12 +35,12 @@ type span struct{ from, to clock.Time }
 
 // delays is a worker's knowledge of its own lateness.
 type delays struct {
-	lastStep  clock.Time // when it began
-	idleSince clock.Time // when it ended
-	stepDue   clock.Time // when the next should begin at the latest
-	pause     span       // the latest, from when the worker was last known to run
-	slowSteps []span     // in order
-	burst     span       // from when the latest late message was due until it was sent
+	lastStep  clock.Time      // when it began
+	idleSince clock.Time      // when it ended
+	stepDue   clock.Time      // when the next should begin at the latest
+	pauses    [maxPauses]span // the latest last, each from when the worker was last known to run
+	slowSteps []span          // in order
+	burst     span            // from when the latest late message was due until it was sent
 	calm      [measure.Operations]recentMax
 }
 
@@ -62,7 +64,7 @@ func (d *delays) begin(now clock.Time) (pause time.Duration) {
 	if d.idleSince == 0 || now.Sub(d.stepDue) <= pauseAfter {
 		return 0
 	}
-	d.pause = span{d.idleSince, now}
+	d.notePause(d.idleSince, now)
 	d.sentLate(d.stepDue, now)
 	return now.Sub(d.stepDue)
 }
@@ -78,10 +80,15 @@ func (d *delays) end(now, next clock.Time) time.Duration {
 		d.slowSteps = append(d.slowSteps, span{d.lastStep, now})
 	}
 	if took > pauseAfter {
-		d.pause = span{d.lastStep, now}
+		d.notePause(d.lastStep, now)
 		d.sentLate(d.lastStep, now)
 	}
 	return took
+}
+
+func (d *delays) notePause(from, to clock.Time) {
+	copy(d.pauses[:], d.pauses[1:])
+	d.pauses[maxPauses-1] = span{from, to}
 }
 
 func (d *delays) sentLate(due, now clock.Time) {
@@ -111,25 +118,30 @@ func (d *delays) written(step clock.Time) clock.Time {
 // arrived is when a message reached this host. One that TCP has blurred came at
 // the latest that it can have, unless the process was held up meanwhile.
 func (d *delays) arrived(a link.Arrival, read clock.Time) clock.Time {
-	switch {
-	case a.Earliest == a.Latest:
-	case d.pause.to > a.Earliest && d.pause.from < a.Latest:
-		return max(a.Earliest, d.pause.from)
-	case read.Sub(a.Latest) > pauseAfter:
-		return min(a.Latest, max(a.Earliest, d.idleSince))
+	if a.Earliest == a.Latest {
+		return a.Latest
 	}
-	return a.Latest
+	at := a.Latest
+	if read.Sub(at) > pauseAfter { // a pause that the worker slept through
+		at = min(at, d.idleSince)
+	}
+	for i := maxPauses - 1; i >= 0 && d.pauses[i].to > a.Earliest; i-- {
+		at = min(at, d.pauses[i].from)
+	}
+	return max(at, a.Earliest)
 }
 
-// response is the SCP's part of a wait. In the wake of a burst, what lies
-// beyond the SCP's recent worst is put down to the burst, as far as it can be.
+// response is the SCP's part of a wait. One that spans a pause of ours may have
+// been held up by the transport's flow control, and one in its wake by our burst.
+// What lies beyond the SCP's recent worst is put down to that, as far as it can be.
 func (d *delays) response(op measure.Operation, step, arrived clock.Time) time.Duration {
 	written, calm := d.written(step), &d.calm[op]
 	took, allowance := max(0, arrived.Sub(written)), d.allowance(written)
 	switch {
-	case written < d.burst.from:
+	case arrived < d.burst.from:
 	case allowance > 0:
-		return max(took-allowance, min(took, max(calm.older, calm.newer)))
+		calm.newer = max(calm.newer, took-allowance)
+		return min(took, max(calm.older, calm.newer))
 	default:
 		calm.add(took)
 	}

@@ -70,5 +70,5 @@ func TestAnSCPsStallIsNotTakenForOurOwn(t *testing.T) {
 	r.SCP.StallAt, r.SCP.StallFor, r.Config.Clock = 3*time.Second, 500*time.Millisecond, halting{r, link.TCP}
 	s := r.Go()
 	testkit.Equal(t, "verdict", s.Verdict, stats.Fail)
-	testkit.Between(t, "the SCP's longest", s.Latency["initial_dp"].SCP.MaxMs, 450, 501)
+	testkit.Between(t, "the SCP's longest", s.Latency["initial_dp"].SCP.MaxMs, 500-2*40, 501) // less a pause for the blur, and one for flow control
 }
