@@ -1,14 +1,13 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"slices"
 	"strings"
-	"time"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -21,7 +20,6 @@ import (
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/run/session"
 	"github.com/capload/capload/internal/stack/link"
-	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/stats"
 )
@@ -29,41 +27,62 @@ import (
 func callCommand() *cobra.Command {
 	var c conductor
 	var callType string
+	var probing bool
 	cmd := &cobra.Command{
 		Use:   "call [PROFILE]",
 		Short: "Send one call, and draw it as a ladder",
 		Long:  "Send one call, and draw it as a ladder. If it fails, say at which layer, and what to check.",
 		Example: `  capload call --target sctp://192.0.2.1:2905 --opc 2-100-1 --dpc 2-100-5 --rc 101 --scp-gt 99900000001
-  capload call --target tcp://127.0.0.1:2905 --cap 4 --outcome busy --pcap call.pcap`,
+  capload call --target tcp://127.0.0.1:2905 --cap 4 --outcome busy --pcap call.pcap
+  capload call --target tcp://127.0.0.1:2905 --probe`,
 		Args:              cobra.MaximumNArgs(1),
 		ValidArgsFunction: completeProfile,
 	}
 	o := addOverrides(cmd, networkSettings, callSettings, siteSettings).withSet(cmd)
 	cmd.Flags().StringVar(&callType, "type", "", "the `NAME` of the profile's call type (default: the first)")
+	cmd.Flags().BoolVar(&probing, "probe", false, "if the SCP is not reached, try the other usual address forms, one call each, and print the flags that work")
 	cmd.Flags().StringVar(&c.pcap, "pcap", "", "write the messages to `FILE`, for Wireshark")
 	cmd.Flags().StringVar(&c.out, "out", "", "also write a run folder to `DIR`")
 	cmd.Flags().BoolVar(&c.noTUI, "no-tui", false, "has no effect")
 	_ = cmd.Flags().MarkHidden("no-tui") // it exists; a script may pass run's flags
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
-		d, err := o.open(args)
+		open := func() (*profile.Document, error) { return o.openOneCall(args, callType) }
+		d, err := open()
 		if err == nil {
-			err = d.KeepOneCall(callType)
-		}
-		if err == nil {
-			if !o.given("drain") && (o.given("hold") || o.given("ring")) { // let the call last as long as was asked
-				d.Load.Drain += d.Calls[0].Ring.Mean() + d.Calls[0].Hold.Mean()
-			}
 			c.Profile, err = d.Check(engine.Whole)
 		}
 		if err != nil {
 			return err
 		}
-		return c.call()
+		signals, seen := catchSignals(), &report.Evidence{CanProbe: !probing}
+		err = c.call(signals, seen)
+		if probing && seen.Unreached() {
+			p := prober{open: open, signals: signals, patient: o.given("tssf")}
+			p.run(d)
+		}
+		return err
 	}
 	return cmd
 }
 
-func (c *conductor) call() (err error) {
+func (o *overrides) openOneCall(args []string, callType string) (*profile.Document, error) {
+	d, err := o.open(args)
+	if err == nil {
+		err = d.KeepOneCall(callType)
+	}
+	if err == nil && !o.given("drain") && (o.given("hold") || o.given("ring")) { // let the call last as long as was asked
+		call := chosenCall(d)
+		d.Load.Drain += call.Ring.Mean() + call.Hold.Mean()
+	}
+	return d, err
+}
+
+// chosenCall is the type that KeepOneCall kept.
+func chosenCall(d *profile.Document) *profile.Call {
+	return &d.Calls[slices.IndexFunc(d.Calls, func(c profile.Call) bool { return c.Weight > 0 })]
+}
+
+func (c *conductor) call(signals <-chan os.Signal, seen *report.Evidence) (err error) {
 	defer c.finish()
 	if !c.Profile.Document.HasTarget() {
 		return profile.ErrNoTarget
@@ -74,27 +93,49 @@ func (c *conductor) call() (err error) {
 		}
 	}
 	warn(c.Profile.Warnings...)
-	ladder, signals := newLiveLadder(), catchSignals()
+	ladder := newLiveLadder()
 	c.cleanUp = append(c.cleanUp, ladder.close)
 	ladder.note("connecting to " + strings.Join(c.Profile.Document.TargetNames(), " "))
-	err = untilSignal(signals, func(ctx context.Context) (err error) {
-		c.Source, err = connectLocal(ctx, c.Profile.Plan, c.pcap, ladder.tap, &c.cleanUp)
+	summary, events, err := c.place(signals, seen, engine.Options{Tap: ladder.tap, Log: ladder.event})
+	if err != nil {
+		return err
+	}
+	return judgeCall(summary, events, seen)
+}
+
+// place connects, makes the call and disconnects.
+func (c *conductor) place(signals <-chan os.Signal, seen *report.Evidence, options engine.Options) (*stats.Summary, []measure.Event, error) {
+	defer c.finish()
+	seen.RouteBy = chosenCall(c.Profile.Document).RouteBy
+	options.Tap = engine.Taps(options.Tap, func(_ int, d link.Direction, _ clock.Time, m m3ua.Message) { seen.Message(d == link.Received, m) })
+	log := options.Log
+	options.Log = func(e link.Event) {
+		if e.Kind == link.Lost {
+			seen.Lost(e.Text)
+		}
+		if log != nil {
+			log(e)
+		}
+	}
+	err := untilSignal(signals, func(ctx context.Context) (err error) {
+		c.Source, err = connectLocal(ctx, c.Profile.Plan, c.pcap, options, &c.cleanUp)
 		return err
 	})
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
 	s, err := session.New(c.Config)
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	go obey(s, signals, nil)
+	var watching sync.WaitGroup
+	watching.Go(func() { seen.Interrupted = obey(s, signals, nil) })
 	summary := s.Run()
-	c.finish()
-	return judgeCall(summary, s.Snapshot().Events)
+	watching.Wait()
+	return summary, s.Snapshot().Events, nil
 }
 
-func judgeCall(s *stats.Summary, events []measure.Event) error {
+func judgeCall(s *stats.Summary, events []measure.Event, seen *report.Evidence) error {
 	fmt.Println()
 	for _, e := range events {
 		if e.Kind == measure.Warning {
@@ -108,7 +149,10 @@ func judgeCall(s *stats.Summary, events []measure.Event) error {
 	switch {
 	case len(failures) > 0:
 		f := failures[0]
-		fmt.Printf("%s  %s: %s\n%s\n", style.Verdict(stats.Fail), f.Cause, human.Text(f.Detail), human.Text(report.Advice(f)))
+		fmt.Printf("%s  %s: %s\n", style.Verdict(stats.Fail), f.Cause, human.Text(f.Detail))
+		for line := range strings.SplitSeq(seen.Advice(f), "\n") {
+			fmt.Println(human.Text(line))
+		}
 		return exitFor(stats.Fail)
 	case s.Calls.Completed == 0:
 		return &exitError{exitInvalid, errors.New("the call was cut short")}
@@ -116,47 +160,4 @@ func judgeCall(s *stats.Summary, events []measure.Event) error {
 	l := report.Opening(s.Latency)
 	fmt.Printf("%s  %s; the SCP's first instruction took %s\n", style.Verdict(stats.Pass), strings.TrimSuffix(report.Outcomes(&s.Group), " 100%"), report.MsOrDash(l.Count, l.MaxMs))
 	return nil
-}
-
-// maxLadderBacklog bounds the messages that wait to be drawn.
-const maxLadderBacklog = 1024
-
-// liveLadder draws messages as they pass, on a goroutine of its own.
-type liveLadder struct {
-	trace.Ladder
-	start clock.Time
-	draws chan func() []trace.Line
-	done  chan struct{}
-}
-
-func newLiveLadder() *liveLadder {
-	l := &liveLadder{
-		Ladder: trace.Ladder{Width: terminalWidth(), ASCII: asciiOnly()}, start: clock.Now(),
-		draws: make(chan func() []trace.Line, maxLadderBacklog), done: make(chan struct{}),
-	}
-	l.draws <- func() []trace.Line { return []trace.Line{l.Heading()} }
-	go func() {
-		defer close(l.done)
-		for draw := range l.draws {
-			report.Ladder(os.Stdout, draw(), textStyle())
-		}
-	}()
-	return l
-}
-
-func (l *liveLadder) note(text string) {
-	l.draws <- func() []trace.Line { return []trace.Line{l.Note(time.Duration(0), text)} }
-}
-
-func (l *liveLadder) tap(_ int, d link.Direction, at clock.Time, m m3ua.Message) {
-	m = bytes.Clone(m)
-	select {
-	case l.draws <- func() []trace.Line { return l.Add(at.Sub(l.start), d == link.Received, m) }:
-	default:
-	}
-}
-
-func (l *liveLadder) close() {
-	close(l.draws)
-	<-l.done
 }

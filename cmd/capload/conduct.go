@@ -107,28 +107,29 @@ func (c *conductor) connect(ctx context.Context) error {
 	if c.cluster.URL != "" {
 		return c.connectAgents(ctx)
 	}
-	e, err := connectLocal(ctx, c.Profile.Plan, c.pcap, nil, &c.cleanUp)
+	e, err := connectLocal(ctx, c.Profile.Plan, c.pcap, engine.Options{}, &c.cleanUp)
 	c.Source = e
 	return err
 }
 
 // connectLocal brings up the links. It adds what must be undone to cleanUp.
-func connectLocal(ctx context.Context, plan *engine.Plan, pcap string, tap engine.Tap, cleanUp *[]func()) (*engine.Engine, error) {
+func connectLocal(ctx context.Context, plan *engine.Plan, pcap string, options engine.Options, cleanUp *[]func()) (*engine.Engine, error) {
 	if pcap != "" {
 		recorder, err := capture.NewRecorder(pcap)
 		if err != nil {
 			return nil, fmt.Errorf("--pcap: %w", err)
 		}
-		tap = engine.Taps(tap, recorder.Tap)
+		options.Tap = engine.Taps(options.Tap, recorder.Tap)
 		*cleanUp = append(*cleanUp, func() {
 			if err := recorder.Close(); err != nil {
 				warn(err.Error())
 			}
 		})
 	}
-	e, err := engine.New(plan, engine.Options{Tap: tap})
+	e, err := engine.New(plan, options)
 	if err == nil {
-		if *cleanUp = append(*cleanUp, e.Close); plan.Links.Listen != nil {
+		*cleanUp = append(*cleanUp, e.Close)
+		if plan.Links.Listen != nil {
 			say("waiting %v for a peer at %s", plan.ConnectTimeout, e.Links().Listening())
 		}
 		err = e.Connect(ctx)
@@ -168,12 +169,12 @@ func untilSignal(signals <-chan os.Signal, f func(context.Context) error) error 
 	}
 }
 
-// obey drains on the first signal to stop, and quits on the second.
-func obey(s *session.Session, signals <-chan os.Signal, hungUp chan struct{}) {
-	for draining := false; ; {
+// obey drains on the first signal to stop, and quits on the second. It reports whether there was one.
+func obey(s *session.Session, signals <-chan os.Signal, hungUp chan struct{}) (stopped bool) {
+	for {
 		select {
 		case <-s.Done():
-			return
+			return stopped
 		case sig := <-signals:
 			switch {
 			case sig == syscall.SIGHUP:
@@ -181,10 +182,11 @@ func obey(s *session.Session, signals <-chan os.Signal, hungUp chan struct{}) {
 					close(hungUp)
 				}
 				hungUp = nil
-			case draining || sig == syscall.SIGQUIT:
+			case stopped || sig == syscall.SIGQUIT:
+				stopped = true
 				s.Quit()
 			default:
-				draining = true
+				stopped = true
 				s.Drain()
 			}
 		}

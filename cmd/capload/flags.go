@@ -39,11 +39,17 @@ var (
 
 // flagHelp is for flags whose setting takes more in a file than on the command line.
 var flagHelp = map[string]string{
-	"target":    "an SCP or STP: sctp://host[/host2]:2905 or tcp://host:port (repeatable)",
-	"threshold": "a condition for a pass, such as initial_dp.p99<50ms or failed<0.1% (repeatable)",
-	"called":    "the number to dial (repeatable)",
-	"outcome":   "how every call goes: answered, busy, no_answer, abandoned, unroutable",
-	"expect":    "what the SCP should do: routed, announcement, anything",
+	"target":           "an SCP or STP: sctp://host[/host2]:2905 or tcp://host:port, then perhaps its own ,local=ADDR,rc=N,dpc=PC (repeatable)",
+	"called-route-on":  "what the SCP's address routes on, apart from ours",
+	"called-parts":     "what the SCP's address holds, as in gt+pc+ssn (default gt+ssn, or pc+ssn if it routes on ssn)",
+	"called-tt":        "the translation type of the SCP's title, apart from ours",
+	"calling-route-on": "what our address routes on, apart from the SCP's",
+	"calling-parts":    "what our address holds, likewise",
+	"calling-tt":       "the translation type of our title, apart from the SCP's",
+	"threshold":        "a condition for a pass, such as initial_dp.p99<50ms or failed<0.1% (repeatable)",
+	"called":           "the number to dial (repeatable)",
+	"outcome":          "how every call goes: answered, busy, no_answer, abandoned, unroutable",
+	"expect":           "what the SCP should do: routed, announcement, anything",
 }
 
 var repeatable = []string{"target", "connect", "threshold", "called"}
@@ -75,7 +81,7 @@ type overrides struct {
 func addOverrides(cmd *cobra.Command, groups ...[]setting) *overrides {
 	o, flags := new(overrides), cmd.Flags()
 	flags.SortFlags = false
-	for _, s := range slices.Concat(groups...) {
+	for _, s := range refined(slices.Concat(groups...)) {
 		t := &texts{setting: s}
 		help, initial := profile.Help(s.path)
 		if own, ok := flagHelp[s.flag]; ok {
@@ -84,7 +90,8 @@ func addOverrides(cmd *cobra.Command, groups ...[]setting) *overrides {
 			help += " (default " + initial + ")"
 		}
 		f := flags.VarPF(t, s.flag, "", help)
-		if o.flags = append(o.flags, t); s.value == "" {
+		o.flags = append(o.flags, t)
+		if s.value == "" {
 			t.value, f.NoOptDefVal = "bool", "true"
 		}
 	}

@@ -19,3 +19,27 @@ var (
 	}
 	networkSettings = slices.Concat(targetSettings, aspSettings, routeSettings)
 )
+
+// refinements are offered wherever the flag that they are listed under is, and after it.
+var refinements = map[string][]setting{
+	"rc": {{"register", "", "network.register"}, {"exchange", "single|double", "network.exchange"}, {"peer-rc", "N", "network.peer_rc"}},
+	"beat": {
+		{"sctp-streams", "N", "network.sctp.streams"}, {"sctp-rto-initial", "D", "network.sctp.rto_initial"},
+		{"sctp-rto-min", "D", "network.sctp.rto_min"}, {"sctp-rto-max", "D", "network.sctp.rto_max"},
+		{"sctp-heartbeat", "D", "network.sctp.heartbeat"}, {"sctp-sack-delay", "D", "network.sctp.sack_delay"},
+		{"sctp-path-max-retrans", "N", "network.sctp.path_max_retrans"}, {"sctp-max-retrans", "N", "network.sctp.max_retrans"},
+	},
+	"gt-plan": {
+		{"called-route-on", "gt|ssn", "network.called_address.route_on"}, {"called-parts", "LIST", "network.called_address.parts"},
+		{"called-tt", "N", "network.called_address.translation_type"},
+		{"calling-route-on", "gt|ssn", "network.calling_address.route_on"}, {"calling-parts", "LIST", "network.calling_address.parts"},
+		{"calling-tt", "N", "network.calling_address.translation_type"},
+	},
+}
+
+func refined(settings []setting) (all []setting) {
+	for _, s := range settings {
+		all = append(append(all, s), refinements[s.flag]...)
+	}
+	return all
+}

@@ -29,21 +29,26 @@ func scpCommand() *cobra.Command {
 			"When stopped, it prints its own counts as one line of JSON.\n\nServices, by service key:\n" + serviceList(),
 		Example: `  capload scp --listen tcp://:2905 --delay 20ms
   capload scp --listen sctp://:2905 --capacity 5000 --overload gap
-  capload scp --connect sctp://192.0.2.1:2905 --rc 102`,
+  capload scp --connect sctp://192.0.2.1:2905 --rc 102
+  capload scp --connect sctp://192.0.2.1:2905 --register --opc 2-100-5`,
 		Args: cobra.NoArgs,
 	}
-	o := addOverrides(cmd, []setting{{"listen", "URL", "network.listen"}, {"connect", "URL", "network.targets"}}, targetSettings[2:], aspSettings)
+	o := addOverrides(cmd, []setting{{"listen", "URL", "network.listen"}, {"connect", "URL", "network.targets"}}, targetSettings[2:], aspSettings,
+		[]setting{{"opc", "PC", "network.opc"}})
+	cmd.Flag("opc").Usage = "the point code that --register asks for (default 2)"
 	cmd.Flag("listen").Usage = "where to listen; with no host, on loopback (default: port 2905, over SCTP if this host has it)"
 	cmd.Flag("connect").Usage = "connect to an STP or a listening capload, instead"
 	addBehaviourFlags(cmd.Flags(), "", &behaviour)
 	parsedVar(cmd.Flags(), &duration, chance.ParseDuration, "duration", "D", "", "stop after this long")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		d := profile.New("scp")
-		if err := errors.Join(o.apply(d), d.Faults(), behaviour.Check()); err != nil {
-			return err
-		}
+		d.Network.OPC = d.Network.DPC // where a generator's calls go by default
+		flagsErr := o.apply(d)
 		if !d.HasTarget() {
 			d.Network.Listen = &link.Address{Transport: map[bool]link.Transport{true: link.SCTP, false: link.TCP}[link.HaveSCTP()], Hosts: []string{"127.0.0.1"}, Port: link.DefaultPort}
+		}
+		if err := errors.Join(flagsErr, d.CheckLinks(), behaviour.Check()); err != nil {
+			return err
 		}
 		return serveSCP(behaviour, d.Network.Links(), duration)
 	}
@@ -80,7 +85,7 @@ func serveSCP(behaviour scp.Config, links link.Config, duration time.Duration) e
 	}
 	go func() {
 		for e := range events {
-			say("%s %s %s", e.At.Wall().Format(time.TimeOnly), e.Name, e.Text)
+			say("%s %s %s", e.At.Wall().Format(time.TimeOnly), e.Name, human.Text(e.Text))
 		}
 	}()
 	var timeUp <-chan time.Time

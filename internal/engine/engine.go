@@ -41,7 +41,8 @@ func Taps(first, second Tap) Tap {
 // Options is what is not part of a plan.
 type Options struct {
 	Tap       Tap
-	NoSamples bool // record no failed dialogues
+	Log       func(link.Event) // sees each event as it happens; it must not wait
+	NoSamples bool             // record no failed dialogues
 }
 
 // Engine is a run. Its methods are safe for concurrent use, except that Collect
@@ -77,7 +78,14 @@ func New(p *Plan, options Options) (*Engine, error) {
 		return nil
 	})
 	config := p.Links
-	config.Tap, config.Log = options.Tap, e.log.addLink
+	config.Tap, config.Indicate = options.Tap, e.receiver.Indicate
+	config.Log = func(event link.Event) {
+		e.log.addLink(event)
+		if options.Log != nil {
+			options.Log(event)
+		}
+	}
+	config.Tick = func(now clock.Time, a *link.Association) { e.receiver.Audit(now, a, a.Unavailable().Has) }
 	config.NewReceiver = func(a *link.Association) link.Receiver { return e.newSorter(a, a.Index).receive }
 	var err error
 	e.links, err = link.NewGroup(config)
@@ -92,9 +100,10 @@ func newEngine(p *Plan, options Options, now func() clock.Time, ports func(int) 
 		firstID: p.SSF.ReferenceSalt * 0x9e3779b1,
 	}
 	e.receiver.SSNs, e.receiver.Warn = []sccp.SSN{p.SSN, p.SSF.HLR.SSN}, func(text string) { e.log.add(now(), measure.Warning, "", text) }
+	e.receiver.Own = p.SSF.Switches.Label
 	for i := range p.Workers {
 		w := e.newWorker(i, ports)
-		w.tapes.off = options.NoSamples
+		w.tapes.off, w.outbox.routing = options.NoSamples, newRouting(p, &e.receiver)
 		e.workers = append(e.workers, w)
 	}
 	e.collector.init(len(e.workers))

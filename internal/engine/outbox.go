@@ -4,6 +4,7 @@ import (
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -14,6 +15,8 @@ type port interface {
 	Losses() uint32
 	Backlog() int
 	Route() int // associations with the same route lead to the same peer
+	Unavailable() link.PointCodes
+	DPC() ber.Opt[m3ua.PointCode]
 }
 
 // New calls are refused before the queue is full, which leaves room for the
@@ -38,6 +41,9 @@ type outlet struct {
 	backlog int
 	scope   m3ua.Scope
 	batch   []byte
+
+	unavailable link.PointCodes
+	dpc         ber.Opt[m3ua.PointCode] // its target's own
 }
 
 // outbox shares a worker's messages out over the associations.
@@ -47,75 +53,93 @@ type outbox struct {
 	framer  network.Framer
 	turn    int
 	pending int // bytes
+	routing routing
 }
 
 func (o *outbox) refresh() {
 	for p := o.ports(len(o.outlets)); p != nil; p = o.ports(len(o.outlets)) {
-		o.outlets = append(o.outlets, outlet{port: p})
+		o.outlets = append(o.outlets, outlet{port: p, dpc: p.DPC()})
 	}
+	o.routing.refresh()
 	for i := range o.outlets {
 		out := &o.outlets[i]
 		out.losses, out.state, out.backlog, out.scope = uint8(out.port.Losses()), out.port.State(), out.port.Backlog(), out.port.Scope()
+		out.unavailable = out.port.Unavailable()
+		o.routing.selective = o.routing.selective || len(out.unavailable) > 0
 	}
 }
 
-func (out *outlet) takes(backlog int) bool { return out.state == link.Active && out.backlog < backlog }
+// takes reports whether the ASP is active and has room, wherever a message is for.
+func (out *outlet) takes(backlog int) bool {
+	return out.state >= link.Unreachable && out.backlog < backlog
+}
 
-// hasRoom reports whether assign would succeed.
+// hasRoom reports whether assign would succeed for some destination.
 func (o *outbox) hasRoom() bool {
 	for i := range o.outlets {
-		if o.outlets[i].takes(backlogForNewCalls) {
+		if out := &o.outlets[i]; out.state == link.Active && out.takes(backlogForNewCalls) {
 			return true
 		}
 	}
 	return false
 }
 
-// assign gives a new call the next association in turn that has room.
-func (o *outbox) assign(c *node.Call, _ *network.Envelope) (refusal string) {
+// assign gives a new call the next association in turn that has room, and
+// reaches its destination. It may readdress e for that association.
+func (o *outbox) assign(c *node.Call, e *network.Envelope) (refusal string) {
+	return o.next(c, e, backlogForNewCalls)
+}
+
+func (o *outbox) next(c *node.Call, e *network.Envelope, backlog int) (refusal string) {
 	for range o.outlets {
-		if o.turn++; o.turn >= len(o.outlets) {
+		o.turn++
+		if o.turn >= len(o.outlets) {
 			o.turn = 0
 		}
-		if o.outlets[o.turn].takes(backlogForNewCalls) {
+		if out := &o.outlets[o.turn]; out.takes(backlog) && o.routing.admit(out, c, e) {
 			c.Link = node.Link(o.turn)
 			return ""
 		}
 	}
-	return o.refusal()
+	return o.refusal(c, e)
 }
 
 // keep leaves an open call on its association, so that its messages stay in
-// order. If that is down it fails over, to the same peer if it can.
+// order. If that is down or has lost the route, it fails over, to the same peer
+// if it can. It may readdress e, like assign.
 func (o *outbox) keep(c *node.Call, e *network.Envelope) (refusal string) {
 	current := &o.outlets[c.Link]
 	switch {
-	case current.takes(backlogForOpenCalls):
+	case current.takes(backlogForOpenCalls) && o.routing.admit(current, c, e):
 		return ""
-	case current.state == link.Active:
+	case current.state >= link.Unreachable && o.routing.obstacle(current, c, e) == "":
 		return notReading
 	}
 	for i := range o.outlets {
-		if out := &o.outlets[i]; out.port.Route() == current.port.Route() && out.takes(backlogForOpenCalls) {
+		if out := &o.outlets[i]; out.port.Route() == current.port.Route() && out.takes(backlogForOpenCalls) && o.routing.admit(out, c, e) {
 			c.Link = node.Link(i)
 			return ""
 		}
 	}
-	return o.assign(c, e)
+	return o.next(c, e, backlogForOpenCalls)
 }
 
-func (o *outbox) refusal() string {
-	best := link.Down
+// refusal names what stopped a message on the association where it got furthest.
+func (o *outbox) refusal(c *node.Call, e *network.Envelope) string {
+	refusal := noLink
 	for i := range o.outlets {
-		best = max(best, o.outlets[i].state)
+		out := &o.outlets[i]
+		if out.state < link.Unreachable {
+			continue
+		}
+		switch obstacle := o.routing.obstacle(out, c, e); {
+		case obstacle == "":
+			return notReading
+		case refusal == noLink || refusal == unreachable && obstacle != noLink:
+			refusal = obstacle
+		}
 	}
-	switch best {
-	case link.Active:
-		return notReading
-	case link.Unreachable:
-		return unreachable
-	}
-	return noLink
+	return refusal
 }
 
 // put frames a message, and returns the result.

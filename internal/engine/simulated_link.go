@@ -2,6 +2,7 @@ package engine
 
 import (
 	"github.com/capload/capload/internal/stack/link"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -26,6 +27,17 @@ func (l *SimulatedLink) Backlog() int { return l.Queued }
 
 // Route is the only one.
 func (*SimulatedLink) Route() int { return 0 }
+
+// Unavailable is everything while it is Unreachable, and otherwise nothing.
+func (l *SimulatedLink) Unavailable() link.PointCodes {
+	if l.Is == link.Unreachable {
+		return link.PointCodes{{Last: m3ua.MaxPointCode}}
+	}
+	return nil
+}
+
+// DPC is not set.
+func (*SimulatedLink) DPC() (none ber.Opt[m3ua.PointCode]) { return none }
 
 // Scope is empty.
 func (*SimulatedLink) Scope() m3ua.Scope { return nil }

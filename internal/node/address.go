@@ -90,6 +90,7 @@ type Destination struct {
 	PointCode m3ua.PointCode
 	Address   string
 	By        RouteBy
+	Pinned    bool // the point code is the call type's own, which no target's replaces
 }
 
 type peerID uint16

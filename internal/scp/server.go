@@ -7,6 +7,7 @@ import (
 	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
 )
 
@@ -15,7 +16,6 @@ import (
 type Server struct {
 	Links *link.Group
 
-	viaSTP   bool
 	receiver network.Receiver
 	wake     clock.Signal
 	alarm    *clock.Alarm
@@ -33,7 +33,7 @@ type Server struct {
 
 // Start runs an SCP on the associations that links describes.
 func Start(config Config, links link.Config) (s *Server, err error) {
-	s = &Server{wake: clock.NewSignal(), stop: make(chan struct{}), alarmAt: clock.Never, viaSTP: links.Listen == nil}
+	s = &Server{wake: clock.NewSignal(), stop: make(chan struct{}), alarmAt: clock.Never}
 	s.framer = network.Framer{Type: sccp.UDT, Class: sccp.InSequence}
 	s.receiver.SSNs, s.receiver.Warn = []sccp.SSN{camel.SSN, camel.MAPSSN}, func(text string) {
 		if links.Log != nil {
@@ -100,29 +100,21 @@ func (s *Server) keepTime() {
 	}
 }
 
-// route returns the association for a link's answers. If that has failed and
-// the others lead to an STP, any of them will do; those of a listener may lead
-// to different generators.
+// route returns the association for a link's answers.
 func (s *Server) route(index uint8) *link.Association {
-	all := s.Links.Associations()
-	if s.viaSTP && all[index].State() != link.Active {
-		for _, a := range all {
-			if a.State() == link.Active {
-				return a
-			}
-		}
+	a := s.Links.Associations()[index]
+	if a.State() != link.Active {
+		return s.Links.Alternate(a)
 	}
-	return all[index]
+	return a
 }
 
 func (s *Server) output(at clock.Time, index uint8, e *network.Envelope, message []byte) {
-	a := s.route(index)
-	buffer := &s.out[a.Index]
-	if at > s.now {
-		buffer = s.line.put(at, index)
-	}
-	if buffer != nil {
-		*buffer = s.framer.Append(*buffer, a.Scope(), e, message)
+	if at <= s.now {
+		a := s.route(index)
+		s.out[a.Index] = s.framer.Append(s.out[a.Index], a.Scope(), e, message)
+	} else if buffer := s.line.put(at, index); buffer != nil {
+		*buffer = s.framer.Append(*buffer, s.Links.Associations()[index].Scope(), e, message)
 	}
 }
 
@@ -130,7 +122,15 @@ func (s *Server) release(now clock.Time) {
 	for s.now = max(s.now, now); s.line.next() <= s.now; {
 		index, messages := s.line.take()
 		a := s.route(index)
-		s.out[a.Index] = append(s.out[a.Index], messages...)
+		if a.Index == int(index) {
+			s.out[index] = append(s.out[index], messages...)
+			continue
+		}
+		for m := range m3ua.All(messages) { // the other may have another routing context
+			label, payload, _ := m.Data()
+			b, mark := m3ua.OpenData(s.out[a.Index], a.Scope(), label)
+			s.out[a.Index] = m3ua.CloseData(append(b, payload...), mark)
+		}
 	}
 }
 

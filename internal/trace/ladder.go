@@ -84,6 +84,14 @@ func (l *Ladder) Note(at time.Duration, text string) Line {
 	return Line{Heading, fmt.Sprintf("%*.1f", timeWidth, float64(at)/float64(time.Millisecond)) + line.Text[timeWidth:]}
 }
 
+// Break draws the loss of an association as a cut across the rails, and then its cause.
+func (l *Ladder) Break(at time.Duration, title, cause string) []Line {
+	title = " " + human.Text(title) + " "
+	fill := strings.Repeat("=", max(2, l.inner()-2-len(title)))
+	cut := Line{Heading, fmt.Sprintf("%*.1f X==%s%sX", timeWidth, float64(at)/float64(time.Millisecond), title, fill)}
+	return []Line{cut, l.between("   " + human.Text(cause))}
+}
+
 // Add draws a message.
 func (l *Ladder) Add(at time.Duration, received bool, m m3ua.Message) []Line {
 	if m.Kind() != m3ua.DATA {
@@ -96,7 +104,8 @@ func (l *Ladder) Add(at time.Duration, received bool, m m3ua.Message) []Line {
 	var details []string
 	side := 0
 	if received {
-		if side = 1; l.waiting {
+		side = 1
+		if l.waiting {
 			details = append(details, "after "+human.Ms(float64(at-l.asked)/float64(time.Millisecond)))
 		}
 	}

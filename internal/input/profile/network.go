@@ -1,7 +1,6 @@
 package profile
 
 import (
-	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -19,7 +18,7 @@ import (
 
 // Network is how to reach the SCP.
 type Network struct {
-	Targets        []link.Address `yaml:"targets" range:"0..256" help:"an SCP or STP: sctp://host[/host2]:2905 or tcp://host:port"`
+	Targets        []link.Address `yaml:"targets" range:"0..256" help:"an SCP or STP: sctp://host[/host2]:2905 or tcp://host:port; its own local, rc, peer_rc and dpc may follow, as in ?rc=101&dpc=7"`
 	Listen         *link.Address  `yaml:"listen" help:"wait here for the peer to connect, instead"`
 	Local          *LocalAddress  `yaml:"local" help:"our host[/host2][:port]; a port counts up for further associations"`
 	Associations   int            `yaml:"associations" range:"1..256" help:"associations to each target"`
@@ -33,6 +32,10 @@ type Network struct {
 	ASPID       *uint32        `yaml:"asp_id" help:"M3UA ASP identifier; it counts up for further associations"`
 	TrafficMode *string        `yaml:"traffic_mode" enum:"override loadshare broadcast" help:"M3UA traffic mode"`
 	Beat        time.Duration  `yaml:"beat" range:"0,100ms.." help:"M3UA heartbeat period; 0 sends none"`
+	Exchange    string         `yaml:"exchange" enum:"single double" help:"whether one end activates M3UA traffic, or each its own direction"`
+	PeerRC      *uint32        `yaml:"peer_rc" help:"in a double exchange, the routing context that the peer activates, and our messages carry"`
+	Register    bool           `yaml:"register" help:"register our point code as a routing key, and use the routing context that it is given"`
+	SCTP        SCTP           `yaml:"sctp" help:"SCTP streams and timers; what is not given is left to the kernel"`
 
 	RouteOn         string `yaml:"route_on" enum:"gt ssn" help:"route on global title, or on point code and subsystem"`
 	SCPGT           Digits `yaml:"scp_gt" help:"the SCP's global title"`
@@ -44,11 +47,14 @@ type Network struct {
 	GTPlan          Plan   `yaml:"gt_plan" help:"their numbering plan"`
 	SCCP            string `yaml:"sccp" enum:"udt xudt ludt" help:"the SCCP message; one too long for UDT or XUDT is segmented"`
 	ProtocolClass   int    `yaml:"protocol_class" range:"0..1" help:"the SCCP protocol class"`
+
+	CalledAddress  AddressForm `yaml:"called_address" help:"where the SCP's SCCP address differs from the settings for both"`
+	CallingAddress AddressForm `yaml:"calling_address" help:"where our SCCP address differs from the settings for both"`
 }
 
 func defaultNetwork() Network {
 	return Network{
-		Associations: 1, ConnectTimeout: 5 * time.Second, OPC: 1, DPC: 2, NI: 2, Beat: 30 * time.Second,
+		Associations: 1, ConnectTimeout: 5 * time.Second, OPC: 1, DPC: 2, NI: 2, Beat: 30 * time.Second, Exchange: "single",
 		RouteOn: "gt", SCPGT: "99900000001", SCPSSN: camel.SSN, SSFSSN: camel.SSN,
 		GTForm: 4, GTNature: Nature(number.International), GTPlan: Plan(number.E164), SCCP: "udt", ProtocolClass: 1,
 	}
@@ -80,7 +86,7 @@ func (d *Document) WithoutSite() *Document {
 func (d *Document) TargetNames() []string {
 	names := []string{}
 	for _, t := range d.Network.Targets {
-		names = append(names, t.String())
+		names = append(names, t.URL())
 	}
 	if d.Network.Listen != nil {
 		names = append(names, d.Network.Listen.String())
@@ -103,34 +109,33 @@ func (n *Network) Links() link.Config {
 		ASP: link.ASPConfig{
 			RoutingContext: optional(n.RC), NetworkAppearance: optional(n.NA), Identifier: optional(n.ASPID),
 			TrafficMode: modes[optional(n.TrafficMode).V], Beat: n.Beat,
+			DoubleExchange: n.Exchange == "double", PeerRoutingContext: optional(n.PeerRC), Register: ber.Opt[m3ua.PointCode]{V: n.OPC, Set: n.Register},
 		},
+		SCTP: n.SCTP.config(),
 	}
 }
 
 func (c *checker) network(p *engine.Plan) {
 	n := &c.Network
 	p.Links, p.ConnectTimeout, p.SSN = n.Links(), n.ConnectTimeout, sccp.SSN(n.SSFSSN)
-	p.Links.ASP.Destination = ber.Some(n.DPC)
+	for _, call := range c.Calls {
+		switch asp := &p.Links.ASP; {
+		case call.Weight == 0:
+		case call.DPC == nil:
+			asp.Destination = ber.Some(n.DPC)
+		case !slices.Contains(asp.OtherDestinations, *call.DPC):
+			asp.OtherDestinations = append(asp.OtherDestinations, *call.DPC)
+		}
+	}
 	p.Framer = network.Framer{
 		Type:  map[string]sccp.Type{"udt": sccp.UDT, "xudt": sccp.XUDT, "ludt": sccp.LUDT}[n.SCCP],
 		Class: sccp.Class(n.ProtocolClass) | sccp.ReturnOnError,
 	}
-	total := len(n.Targets) * n.Associations
-	if total > link.MaxAssociations {
-		c.complain("network.associations", "that makes %d associations in all, and the limit is %d", total, link.MaxAssociations)
-	}
-	if n.Local != nil && n.Local.Port > 0 && n.Local.Port+total-1 > 65535 {
-		c.complain("network.local", "the ports of %d associations would run past 65535", total)
-	}
-	for _, t := range n.Targets {
-		if t.Port == 0 {
-			c.complain("network.targets", "%s needs a port", t)
-		}
-		if n.Local != nil && len(n.Local.Hosts) > 1 && t.Transport == link.TCP {
-			c.complain("network.local", "only sctp:// can use several hosts")
-		}
-	}
+	c.links()
 
+	called, calling := n.AddressForms()
+	c.addressForm("network.called_address", &called)
+	c.addressForm("network.calling_address", &calling)
 	count := uint64(c.SSFs.Count)
 	titles := c.numberRange("ssfs.gt", c.SSFs.GT, count)
 	mscs := titles
@@ -138,45 +143,5 @@ func (c *checker) network(p *engine.Plan) {
 		mscs = c.numberRange("ssfs.msc_address", *c.SSFs.MSCAddress, count)
 	}
 	p.SSF.Switches = &node.Switches{Label: m3ua.Label{OPC: n.OPC, SI: m3ua.ServiceSCCP, NI: uint8(n.NI)}, PLMN: c.SSFs.PLMN.octets()}
-	p.SSF.Switches.Fill(c.SSFs.Count, c.address("network.opc", n.OPC, n.SSFSSN, ""), titles, mscs)
+	p.SSF.Switches.Fill(c.SSFs.Count, c.address(&calling, "network.opc", n.OPC, n.SSFSSN), titles, mscs)
 }
-
-func (c *checker) address(path string, pc m3ua.PointCode, ssn int, title Digits) sccp.Address {
-	n := &c.Network
-	a := sccp.Address{SSN: sccp.SSN(ssn)}
-	if n.RouteOn == "gt" {
-		a.GT = sccp.GlobalTitle{
-			Form: sccp.GTForm(n.GTForm), TranslationType: uint8(n.TranslationType), Digits: number.Must(string(title)),
-			Format: number.Format{Nature: number.Nature(n.GTNature), Plan: number.Plan(n.GTPlan)},
-		}
-		return a
-	}
-	if pc > sccp.MaxPointCode {
-		c.complain(path, "%d does not fit in an ITU SCCP address, where the most is %d; route on gt instead", pc, sccp.MaxPointCode)
-	}
-	a.RouteOnSSN, a.PointCode = true, ber.Some(pc)
-	return a
-}
-
-func (c *checker) destination(path string, call *Call) node.Destination {
-	n := &c.Network
-	if call.DPC == nil {
-		path = "network"
-	}
-	pc, ssn := *cmp.Or(call.DPC, &n.DPC), n.SCPSSN
-	if node.KindNamed(call.Kind) == node.USSD {
-		ssn = c.HLR.SCPSSN
-	}
-	if by := map[string]node.RouteBy{"msisdn": node.ByMSISDN, "imsi": node.ByIMSI}[call.RouteBy]; by != node.BySCP {
-		a := sccp.Address{SSN: sccp.SSN(ssn), GT: sccp.GlobalTitle{
-			Form: sccp.GTForm(n.GTForm), TranslationType: uint8(n.TranslationType),
-			Format: number.Format{Nature: number.Nature(n.GTNature), Plan: subscriberPlans[by]},
-		}}
-		return node.Destination{PointCode: pc, Address: string(a.Append(nil)), By: by}
-	}
-	a := c.address(path+".dpc", pc, ssn, *cmp.Or(call.SCPGT, &n.SCPGT))
-	return node.Destination{PointCode: pc, Address: string(a.Append(nil))}
-}
-
-// subscriberPlans are E.164 and E.212, as Q.713 3.4.2.3.3 numbers them.
-var subscriberPlans = map[node.RouteBy]number.Plan{node.ByMSISDN: number.E164, node.ByIMSI: 6}

@@ -24,12 +24,17 @@ type Address struct {
 	Transport Transport
 	Hosts     []string
 	Port      int
+	Own       Own
 }
 
 // ParseAddress reads sctp://host[/host2][:port] or tcp://host[:port]. With no
-// host it means loopback.
+// host it means loopback. A target's own settings may follow: see Own.
 func ParseAddress(url string) (Address, error) {
 	scheme, rest, _ := strings.Cut(strings.TrimSpace(url), "://")
+	var settings string
+	if i := strings.IndexAny(rest, separators); i >= 0 {
+		rest, settings = rest[:i], rest[i:]
+	}
 	transport := Transport(strings.ToLower(scheme))
 	if transport != SCTP && transport != TCP {
 		return Address{}, fmt.Errorf("%q must start with sctp:// or tcp://, as in sctp://192.0.2.1:2905", url)
@@ -37,6 +42,9 @@ func ParseAddress(url string) (Address, error) {
 	a, err := ParseHosts(strings.TrimSuffix(rest, "/"), DefaultPort)
 	if err == nil && transport == TCP && len(a.Hosts) > 1 {
 		err = fmt.Errorf("%q has several hosts, which only sctp:// can use", url)
+	}
+	if err == nil {
+		a.Own, err = parseOwn(url, settings)
 	}
 	a.Transport = transport
 	return a, err
@@ -76,4 +84,15 @@ func (a Address) HostPort() string {
 	return strings.Join(hosts, "/") + ":" + strconv.Itoa(a.Port)
 }
 
-func (a Address) String() string { return string(a.Transport) + "://" + a.HostPort() }
+// URL is the address without its own settings.
+func (a Address) URL() string { return string(a.Transport) + "://" + a.HostPort() }
+
+func (a Address) String() string { return a.URL() + a.Own.String() }
+
+// ParseLocal reads our end of an association, where no host means any.
+func ParseLocal(s string) (Address, error) {
+	if strings.HasPrefix(s, ":") {
+		s = "0.0.0.0" + s
+	}
+	return ParseHosts(s, 0)
+}

@@ -3,6 +3,7 @@ package link
 import (
 	"bytes"
 	"encoding/binary"
+	"slices"
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
@@ -19,7 +20,7 @@ const (
 	Connected                // ASP-DOWN
 	Inactive                 // ASP-INACTIVE
 	Standby                  // ASP-INACTIVE, because another ASP took over
-	Unreachable              // ASP-ACTIVE, but the STP cannot reach the destination
+	Unreachable              // ASP-ACTIVE, but the STP can reach no destination of our calls
 	Active
 )
 
@@ -27,10 +28,8 @@ func (s State) String() string {
 	return [...]string{"down", "connected", "inactive", "standby", "unreachable", "active"}[s]
 }
 
-const (
-	ackTimeout  = 2 * time.Second // T(ack), RFC 4666 4.3.4.1
-	auditPeriod = 5 * time.Second
-)
+// ackTimeout is T(ack) (RFC 4666 4.3.4.1).
+const ackTimeout = 2 * time.Second
 
 // ASPConfig is the M3UA settings of an association.
 type ASPConfig struct {
@@ -38,8 +37,18 @@ type ASPConfig struct {
 	NetworkAppearance ber.Opt[uint32]
 	Identifier        ber.Opt[uint32] // of the first association; the others count up
 	TrafficMode       m3ua.TrafficMode
-	Beat              time.Duration           // 0 sends none
-	Destination       ber.Opt[m3ua.PointCode] // whose DUNA and DAVA matter
+	Beat              time.Duration // 0 sends none
+
+	// In a double exchange each end activates the traffic towards itself, under
+	// a routing context of its own (RFC 4666 5.6.2). The peer's may be left open.
+	DoubleExchange     bool
+	PeerRoutingContext ber.Opt[uint32]
+
+	Register ber.Opt[m3ua.PointCode] // our own, to be registered as a routing key
+
+	// Where new calls go: the point code that a target's own replaces, and the rest.
+	Destination       ber.Opt[m3ua.PointCode]
+	OtherDestinations []m3ua.PointCode
 }
 
 func param(o ber.Opt[uint32]) []byte {
@@ -49,66 +58,139 @@ func param(o ber.Opt[uint32]) []byte {
 	return binary.BigEndian.AppendUint32(nil, o.V)
 }
 
-// asp is the management of one connection (RFC 4666 4.3). It does no I/O: it
-// leaves what to send in out.
-//
-// A client is an ASP or the IPSP that starts the exchange. Either role answers
-// the peer's requests, so an IPSP that wants a double exchange gets one.
-type asp struct {
-	ASPConfig
-	client  bool
+// half is the state of one end's ASP: Connected, Inactive, Standby or Active.
+type half struct {
 	state   State
 	problem string // why it is not Active
-	leaving bool
+}
+
+// asp is the management of one connection (RFC 4666 4.3). It does no I/O: it
+// leaves what to send in out, and what to tell the layer above in news.
+//
+// In a single exchange the client's ASP stands for both ends, and either end
+// may change its state. In a double exchange traffic needs both.
+type asp struct {
+	ASPConfig
+	client    bool
+	connected bool
+	leaving   bool
+	lost      string // why there is no connection
+
+	own        half
+	registered ber.Opt[uint32] // the routing context that our key was given
+	confirmed  []uint32        // those that the peer says we are active in
+	withdrawn  bool            // own is not Active because the peer asked so
+	remote     remote
+	routes     routes
+
+	siblings func() []*asp // the other connections of a listener; may be nil
 
 	retryAt, beatAt clock.Time
-	out             []m3ua.Message
+	out, news       []m3ua.Message
+}
+
+// initiates reports whether we ask for an ASP of our own.
+func (a *asp) initiates() bool { return a.client || a.DoubleExchange }
+
+// standing is how far the association has come, and why no further.
+func (a *asp) standing() half {
+	h := a.own
+	switch {
+	case !a.connected:
+		return half{Down, a.lost}
+	case !a.initiates() || a.DoubleExchange && a.remote.state < h.state:
+		h = a.remote.half
+	}
+	if h.state == Active && a.isolated() {
+		return half{Unreachable, a.routes.problem}
+	}
+	return h
+}
+
+// ownContext is the routing context of our ASP.
+func (a *asp) ownContext() ber.Opt[uint32] {
+	if a.registered.Set {
+		return a.registered
+	}
+	return a.RoutingContext
+}
+
+// sendingContext is the routing context of the DATA that we send.
+func (a *asp) sendingContext() ber.Opt[uint32] {
+	switch own := a.ownContext(); {
+	case a.client && !a.DoubleExchange && own.Set:
+		return own
+	case len(a.remote.contexts) > 0:
+		return ber.Some(a.remote.contexts[0])
+	}
+	return a.expectedContext()
+}
+
+// concernsOwn reports whether a message is about our ASP. One that names no
+// routing context is about all (RFC 4666 4.3.4.5).
+func (a *asp) concernsOwn(m m3ua.Message) bool {
+	named, own := m.Uints(m3ua.TagRoutingContext), a.ownContext()
+	if own.Set {
+		return len(named) == 0 || slices.Contains(named, own.V)
+	}
+	return overlap(named, a.confirmed)
+}
+
+// overlap takes an empty list of routing contexts for all of them.
+func overlap(a, b []uint32) bool {
+	return len(a) == 0 || len(b) == 0 || slices.ContainsFunc(a, func(context uint32) bool { return slices.Contains(b, context) })
 }
 
 func (a *asp) start(now clock.Time) {
-	a.state, a.beatAt = Connected, now.Add(a.Beat)
-	a.problem = "M3UA: connected, but the peer sent no ASP Up; it should be the client"
+	a.connected, a.beatAt, a.retryAt = true, now.Add(a.Beat), now.Add(ackTimeout)
+	a.own = half{Connected, "M3UA: connected, but no ASP Up Ack came; check that this port speaks M3UA, and that the peer knows this host and port (--local)"}
+	a.remote.half = half{Connected, "M3UA: connected, but the peer sent no ASP Up; it should be the client"}
 	if a.client {
-		a.problem = "M3UA: connected, but no ASP Up Ack came; check that this port speaks M3UA, and that the peer knows this host and port (--local)"
+		a.request(now)
 	}
-	a.request(now)
 }
 
 // request asks for the next step up from the present state.
 func (a *asp) request(now clock.Time) {
 	a.retryAt = now.Add(ackTimeout)
 	switch {
-	case a.leaving:
-	case a.state == Unreachable:
-		a.retryAt = now.Add(auditPeriod)
-		a.send(a.scoped(m3ua.DAUD).WithUint(m3ua.TagAffectedPointCode, uint32(a.Destination.V)))
-	case a.client && a.state == Connected:
+	case a.leaving || !a.initiates():
+	case a.own.state == Connected:
 		a.send(m3ua.New(m3ua.ASPUp).With(m3ua.TagASPIdentifier, param(a.Identifier)))
-	case a.client && a.state == Inactive:
-		mode := ber.Opt[uint32]{V: uint32(a.TrafficMode), Set: a.TrafficMode != 0}
-		a.send(m3ua.New(m3ua.ASPActive).With(m3ua.TagTrafficMode, param(mode)).With(m3ua.TagRoutingContext, param(a.RoutingContext)))
+	case a.own.state != Inactive:
+	case a.Register.Set && !a.registered.Set:
+		a.requestRegistration()
+	default:
+		a.send(m3ua.New(m3ua.ASPActive).With(m3ua.TagTrafficMode, a.modeParam()).With(m3ua.TagRoutingContext, param(a.ownContext())))
 	}
 }
 
+func (a *asp) modeParam() []byte {
+	return param(ber.Opt[uint32]{V: uint32(a.TrafficMode), Set: a.TrafficMode != 0})
+}
+
 func (a *asp) scoped(k m3ua.Kind) m3ua.Message {
-	return m3ua.New(k).With(m3ua.TagNetworkAppearance, param(a.NetworkAppearance)).With(m3ua.TagRoutingContext, param(a.RoutingContext))
+	return m3ua.New(k).With(m3ua.TagNetworkAppearance, param(a.NetworkAppearance)).With(m3ua.TagRoutingContext, param(a.sendingContext()))
 }
 
 func (a *asp) send(m m3ua.Message) { a.out = append(a.out, m) }
 
-func (a *asp) refuse(code m3ua.ErrorCode) {
-	a.send(m3ua.New(m3ua.ERR).WithUint(m3ua.TagErrorCode, uint32(code)))
+func (a *asp) refuse(code m3ua.ErrorCode, contexts ...uint32) {
+	a.send(m3ua.New(m3ua.ERR).WithUint(m3ua.TagErrorCode, uint32(code)).WithUints(m3ua.TagRoutingContext, contexts...))
 }
-
-func (a *asp) enter(s State, problem string) { a.state, a.problem = s, problem }
 
 // leave starts an orderly end, which is over when the state is Connected.
 func (a *asp) leave() {
-	if a.leaving = true; a.client && a.state > Connected {
-		a.send(m3ua.New(m3ua.ASPDown))
-	} else {
-		a.state = Connected
+	a.leaving = true
+	if !a.initiates() || a.own.state == Connected {
+		a.own.state, a.remote.state = Connected, Connected
+		return
 	}
+	if a.registered.Set { // RFC 4666 4.4.2
+		a.send(m3ua.New(m3ua.ASPInactive).WithUint(m3ua.TagRoutingContext, a.registered.V))
+		a.send(m3ua.New(m3ua.DeregReq).WithUint(m3ua.TagRoutingContext, a.registered.V))
+	}
+	a.send(m3ua.New(m3ua.ASPDown))
 }
 
 // tick repeats unanswered requests and sends heartbeats. It reports false once
@@ -117,6 +199,7 @@ func (a *asp) tick(now, heard clock.Time) (alive bool) {
 	if now >= a.retryAt {
 		a.request(now)
 	}
+	a.audit(now)
 	if a.Beat == 0 {
 		return true
 	}
@@ -133,127 +216,32 @@ func (a *asp) receive(now clock.Time, m m3ua.Message) {
 		ack := m3ua.Message(bytes.Clone(m))
 		binary.BigEndian.PutUint16(ack[2:], uint16(m3ua.BEATAck))
 		a.send(ack)
-	case m3ua.ASPUp, m3ua.ASPActive, m3ua.ASPInactive, m3ua.ASPDown:
-		a.answer(m)
-	case m3ua.ASPUpAck, m3ua.ASPActiveAck, m3ua.ASPInactiveAck, m3ua.ASPDownAck:
-		if a.client {
-			a.acknowledged(now, kind)
+	case m3ua.ASPUp:
+		a.peerUp(now)
+	case m3ua.ASPDown:
+		a.peerDown(now)
+	case m3ua.ASPActive:
+		a.peerActive(now, m)
+	case m3ua.ASPInactive:
+		a.peerInactive(now, m)
+	case m3ua.RegReq:
+		a.register(m)
+	case m3ua.DeregReq:
+		a.deregister(m)
+	case m3ua.ASPUpAck, m3ua.ASPActiveAck, m3ua.ASPInactiveAck, m3ua.ASPDownAck, m3ua.RegRsp, m3ua.NTFY, m3ua.ERR:
+		if a.initiates() {
+			a.answered(now, m)
 		}
-	case m3ua.NTFY:
-		status, _ := m.Uint(m3ua.TagStatus)
-		a.notified(now, m3ua.Status(status))
-	case m3ua.ERR:
-		if code, _ := m.Uint(m3ua.TagErrorCode); a.state < Unreachable {
-			a.problem = "M3UA: the peer answered " + m.String() + advice(m3ua.ErrorCode(code))
-		}
-	case m3ua.DUNA, m3ua.DAVA, m3ua.DRST:
+	case m3ua.DUNA, m3ua.DAVA, m3ua.DRST, m3ua.DUPU:
 		a.reachability(now, m)
 	case m3ua.DAUD:
 		a.send(a.scoped(m3ua.DAVA).With(m3ua.TagAffectedPointCode, m.Param(m3ua.TagAffectedPointCode)))
-	case m3ua.SCON, m3ua.DUPU, m3ua.BEATAck: // only logged: congestion must not slow an open loop
+	case m3ua.SCON, m3ua.BEATAck, m3ua.DeregRsp: // SCON is only logged: congestion must not slow an open loop
 	default:
-		if kind>>8 > m3ua.ASPActive>>8 {
+		if class := kind >> 8; class > m3ua.ASPActive>>8 && class != m3ua.RegReq>>8 {
 			a.refuse(m3ua.UnsupportedMessageClass)
 		} else {
 			a.refuse(m3ua.UnsupportedMessageType)
 		}
 	}
-}
-
-func (a *asp) acknowledged(now clock.Time, kind m3ua.Kind) {
-	switch {
-	case kind == m3ua.ASPUpAck && a.state == Connected:
-		a.enter(Inactive, "M3UA: the ASP is up, but no ASP Active Ack came; check --rc and --traffic-mode")
-		a.request(now)
-	case kind == m3ua.ASPActiveAck && a.state == Inactive:
-		a.enter(Active, "")
-	case kind == m3ua.ASPInactiveAck && a.state > Inactive: // unasked: the peer's operator blocked us
-		a.enter(Inactive, "M3UA: the peer made this ASP inactive")
-	case kind == m3ua.ASPDownAck:
-		a.enter(Connected, "M3UA: the peer took this ASP down")
-	}
-}
-
-func (a *asp) notified(now clock.Time, status m3ua.Status) {
-	switch {
-	case !a.client:
-	case status == m3ua.AlternateASPActive && a.state > Standby:
-		a.enter(Standby, "M3UA: another ASP took over; use --traffic-mode loadshare to share the traffic")
-	case a.state == Standby && (status == m3ua.ASPending || status == m3ua.ASInactive || status == m3ua.InsufficientASPs):
-		a.state = Inactive
-		a.request(now)
-	}
-}
-
-func (a *asp) reachability(now clock.Time, m m3ua.Message) {
-	switch {
-	case a.state < Unreachable || !a.Destination.Set || !m.Affects(a.Destination.V):
-	case m.Kind() != m3ua.DUNA:
-		a.enter(Active, "")
-	case a.state == Active:
-		a.enter(Unreachable, "M3UA: the STP sent "+m.String()+": it has no route there; check --dpc")
-		a.retryAt = now.Add(ackTimeout)
-	}
-}
-
-// answer acknowledges the peer's request. Only a server's state follows from it.
-func (a *asp) answer(m m3ua.Message) {
-	next := a.state
-	context := m.Param(m3ua.TagRoutingContext)
-	switch m.Kind() {
-	case m3ua.ASPUp:
-		a.send(m3ua.New(m3ua.ASPUpAck))
-		next = Inactive
-	case m3ua.ASPDown:
-		a.send(m3ua.New(m3ua.ASPDownAck))
-		next = Connected
-	case m3ua.ASPInactive:
-		a.send(m3ua.New(m3ua.ASPInactiveAck).With(m3ua.TagRoutingContext, context))
-		next = min(next, Inactive)
-	case m3ua.ASPActive:
-		if !a.admit(m) {
-			return
-		}
-		a.send(m3ua.New(m3ua.ASPActiveAck).With(m3ua.TagTrafficMode, m.Param(m3ua.TagTrafficMode)).With(m3ua.TagRoutingContext, context))
-		a.send(m3ua.New(m3ua.NTFY).WithUint(m3ua.TagStatus, uint32(m3ua.ASActive)).With(m3ua.TagRoutingContext, context))
-		next = Active
-	}
-	if !a.client {
-		a.enter(next, "M3UA: the peer's ASP is not active")
-	}
-}
-
-// admit checks an ASP Active. A server with no routing context of its own
-// takes the peer's.
-func (a *asp) admit(m m3ua.Message) bool {
-	context, named := m.Uint(m3ua.TagRoutingContext)
-	switch {
-	case a.client:
-	case a.state == Connected:
-		a.refuse(m3ua.UnexpectedMessage)
-		return false
-	case named && a.RoutingContext.Set && context != a.RoutingContext.V:
-		a.send(m3ua.New(m3ua.ERR).WithUint(m3ua.TagErrorCode, uint32(m3ua.InvalidRoutingContext)).WithUint(m3ua.TagRoutingContext, context))
-		return false
-	case named:
-		a.RoutingContext = ber.Some(context)
-	}
-	return true
-}
-
-// advice names the setting behind an error.
-func advice(code m3ua.ErrorCode) string {
-	switch code {
-	case m3ua.InvalidRoutingContext, m3ua.NoConfiguredAS, m3ua.MissingParameter:
-		return "; check --rc"
-	case m3ua.UnsupportedTrafficMode:
-		return "; check --traffic-mode"
-	case m3ua.ASPIdentifierRequired, m3ua.InvalidASPIdentifier:
-		return "; check --asp-id"
-	case m3ua.InvalidNetworkAppearance:
-		return "; check --na"
-	case m3ua.ManagementBlocking:
-		return "; the ASP is blocked at the peer"
-	}
-	return ""
 }

@@ -20,7 +20,7 @@ func (a *asp) said() string {
 		titles = append(titles, m.String())
 	}
 	a.out = nil
-	return a.state.String() + ": " + strings.Join(titles, "; ")
+	return a.standing().state.String() + ": " + strings.Join(titles, "; ")
 }
 
 func (a *asp) answerTo(m m3ua.Message) string {
@@ -66,7 +66,7 @@ func TestAnErrorIsNamedWithTheSettingToCheck(t *testing.T) {
 	a := &asp{client: true}
 	a.start(1)
 	a.receive(1, m3ua.New(m3ua.ERR).WithUint(m3ua.TagErrorCode, uint32(m3ua.InvalidRoutingContext)))
-	testkit.Contains(t, a.problem, "Invalid Routing Context", "check --rc")
+	testkit.Contains(t, a.standing().problem, "Invalid Routing Context", "check --rc")
 }
 
 func FuzzASP(f *testing.F) {

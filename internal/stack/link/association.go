@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -29,13 +30,16 @@ type Association struct {
 	state  atomic.Uint32
 	losses atomic.Uint32
 	scope  atomic.Pointer[m3ua.Scope]
+	routes atomic.Pointer[PointCodes]
 	heard  atomic.Int64
 	taken  atomic.Bool // by an accepted connection
 
-	mu       sync.Mutex
-	asp      asp
-	name     string
 	received atomic.Uint64
+
+	// These are guarded by the Group's mutex.
+	asp    asp
+	name   string
+	cutOff []m3ua.PointCode // the destinations that have been logged as lost
 }
 
 // State returns how far the association has come.
@@ -43,6 +47,19 @@ func (a *Association) State() State { return State(a.state.Load()) }
 
 // Route is the same for associations that lead to the same target.
 func (a *Association) Route() int { return a.target }
+
+// DPC is the point code that its target has for itself, if any.
+func (a *Association) DPC() (pc ber.Opt[m3ua.PointCode]) { return a.own().DPC }
+
+func (a *Association) own() Own {
+	if c := &a.group.config; a.Index < c.PerTarget*len(c.Targets) {
+		return c.Targets[a.target].Own
+	}
+	return Own{}
+}
+
+// Unavailable is the point codes that the peer has said it cannot reach.
+func (a *Association) Unavailable() PointCodes { return *a.routes.Load() }
 
 // Losses counts how often the association has stopped being Active.
 func (a *Association) Losses() uint32 { return a.losses.Load() }
@@ -77,64 +94,31 @@ type Status struct {
 }
 
 func (a *Association) status() Status {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	s := Status{a.name, a.asp.state, a.asp.problem, a.Losses(), a.received.Load(), a.Backlog(), a.sender.blockedTime()}
-	if s.State == Active {
-		s.Problem = ""
+	a.group.mu.Lock()
+	defer a.group.mu.Unlock()
+	h := a.asp.standing()
+	s := Status{a.name, h.state, h.problem, a.Losses(), a.received.Load(), a.Backlog(), a.sender.blockedTime()}
+	if s.State == Active && len(a.cutOff) > 0 {
+		s.Problem = a.asp.routes.problem
 	}
 	return s
-}
-
-// manage runs change on the ASP, then sends and publishes what it led to.
-func (a *Association) manage(change func(*asp)) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	change(&a.asp)
-	before, after := a.State(), a.asp.state
-	if before != after {
-		scope := m3ua.NewScope(param(a.asp.NetworkAppearance), param(a.asp.RoutingContext))
-		a.scope.Store(&scope)
-		a.state.Store(uint32(after))
-	}
-	for _, m := range a.asp.out {
-		a.Send(m)
-	}
-	a.asp.out = a.asp.out[:0]
-	switch {
-	case before == after || a.asp.leaving:
-	case after == Active:
-		a.log(Restored, "active")
-	case before == Active:
-		a.losses.Add(1)
-		a.log(Lost, a.asp.problem)
-	case after == Connected && before == Down:
-		a.log(Info, "connected")
-	}
-	if before != after {
-		a.group.changed.Raise()
-	}
-}
-
-// log is called with a.mu held.
-func (a *Association) log(kind EventKind, text string) {
-	if log := a.group.config.Log; log != nil {
-		log(Event{clock.Now(), a.Index, a.name, kind, text})
-	}
 }
 
 // serve runs one connection until it fails or ctx ends, and reports whether it
 // was ever active.
 func (a *Association) serve(ctx context.Context, c conn, client bool) (wasActive bool) {
-	config := a.group.config.ASP
-	if config.Identifier.Set {
-		config.Identifier.V += uint32(a.Index)
+	fresh := asp{ASPConfig: a.group.config.ASP, client: client}
+	a.own().apply(&fresh.ASPConfig)
+	fresh.Identifier.V += uint32(a.Index)
+	if !client {
+		fresh.siblings = a.group.acceptedASPs
 	}
+	c.watch(func(kind EventKind, text string) { a.manage(func(*asp) { a.log(kind, text) }) })
 	a.sender.attach(c)
 	a.heard.Store(int64(clock.Now()))
 	losses := a.Losses()
 	a.manage(func(s *asp) {
-		*s = asp{ASPConfig: config, client: client}
+		*s = fresh
 		s.start(clock.Now())
 	})
 
@@ -142,63 +126,88 @@ func (a *Association) serve(ctx context.Context, c conn, client bool) (wasActive
 	var running sync.WaitGroup
 	closed := make(chan struct{})
 	running.Go(func() { a.sender.flush(c, closed) })
-	running.Go(func() { readErr = a.read(c); close(closed) })
-	silent := a.supervise(ctx, closed)
+	running.Go(func() {
+		readErr = a.read(c)
+		close(closed)
+	})
+	how := a.supervise(ctx, closed)
+	if how == silent || how == unanswered || how == broken && !errors.Is(readErr, io.EOF) || a.Backlog() > 0 {
+		c.abort()
+	}
 	c.close()
 	running.Wait()
 	a.sender.attach(nil)
 
 	a.manage(func(s *asp) {
-		switch {
-		case silent:
-			s.problem = "M3UA: the peer answered no heartbeat"
-		case errors.Is(readErr, m3ua.ErrHeader):
-			s.problem = "M3UA: the peer sent something that is not M3UA; check the port"
-		case s.state < Unreachable && s.leaving: // keep the reason why it never came up
-		case s.state < Unreachable:
-			s.problem += " (then the connection closed)"
-		case errors.Is(readErr, io.EOF):
-			s.problem = "the peer closed the connection"
-		default:
-			s.problem = "connection lost: " + readErr.Error()
-		}
-		s.state = Down
+		s.lost = whyLost(s, how, readErr)
+		s.deactivate(half{state: Connected})
+		s.connected, s.remote.keys = false, nil
 	})
 	return a.Losses() != losses
 }
 
-// supervise runs the ASP's timers. It reports whether the peer fell silent.
-func (a *Association) supervise(ctx context.Context, closed <-chan struct{}) (silent bool) {
+// ending is how a connection came to its end.
+type ending uint8
+
+const (
+	broken     ending = iota // the peer closed it, or it failed
+	silent                   // no heartbeat was answered
+	unanswered               // we left, and the peer did not see us off
+	left
+)
+
+func whyLost(s *asp, how ending, readErr error) string {
+	switch h := s.standing(); {
+	case how == silent:
+		return "M3UA: the peer answered no heartbeat"
+	case errors.Is(readErr, m3ua.ErrHeader):
+		return "M3UA: the peer sent something that is not M3UA; check the port"
+	case h.state < Unreachable && s.leaving: // keep the reason why it never came up
+		return h.problem
+	case h.state < Unreachable:
+		return h.problem + " (then the connection closed)"
+	case errors.Is(readErr, io.EOF):
+		return "the peer closed the connection"
+	}
+	return "connection lost: " + readErr.Error()
+}
+
+// supervise runs the timers, until the connection is to be closed.
+func (a *Association) supervise(ctx context.Context, closed <-chan struct{}) ending {
 	ticker := time.NewTicker(tickPeriod)
 	defer ticker.Stop()
-	for !silent {
+	for alive := true; alive; {
 		select {
 		case <-closed:
-			return false
+			return broken
 		case <-ctx.Done():
-			a.leave(closed)
-			return false
+			return a.leave(closed)
 		case <-ticker.C:
-			a.manage(func(s *asp) { silent = !s.tick(clock.Now(), clock.Time(a.heard.Load())) })
+			now := clock.Now()
+			a.manage(func(s *asp) { alive = s.tick(now, clock.Time(a.heard.Load())) })
+			if tick := a.group.config.Tick; tick != nil && a.State() >= Unreachable {
+				tick(now, a)
+			}
 		}
 	}
-	return true
+	return silent
 }
 
 // leave lets the last messages reach the peer: the ASP Down Ack shows that it
 // has read them.
-func (a *Association) leave(closed <-chan struct{}) {
+func (a *Association) leave(closed <-chan struct{}) ending {
 	a.manage((*asp).leave)
-	for end := clock.Now().Add(leaveTimeout); clock.Now() < end && !a.group.abandoned.Load(); {
-		if a.State() == Connected && a.Backlog() == 0 {
-			return
+	for end := clock.Now().Add(leaveTimeout); clock.Now() < end; {
+		if a.group.abandoned.Load() || a.State() == Connected && a.Backlog() == 0 {
+			return left
 		}
 		select {
 		case <-closed:
-			return
+			return left
 		case <-time.After(time.Millisecond):
 		}
 	}
+	return unanswered
 }
 
 // read delivers the connection's messages until it fails.
@@ -219,7 +228,10 @@ func (a *Association) read(c conn) (err error) {
 			if m.Kind() == m3ua.DATA {
 				data = append(data, d)
 			} else {
-				a.manage(func(s *asp) { a.note(m); s.receive(now, m) })
+				a.manage(func(s *asp) {
+					a.note(m)
+					s.receive(now, m)
+				})
 			}
 		}
 		if len(data) > 0 {
@@ -228,17 +240,4 @@ func (a *Association) read(c conn) (err error) {
 		}
 	}
 	return err
-}
-
-// note logs the management messages that tell of the network's health.
-func (a *Association) note(m m3ua.Message) {
-	switch m.Kind() {
-	case m3ua.ERR:
-		code, _ := m.Uint(m3ua.TagErrorCode)
-		a.log(Warning, m.String()+advice(m3ua.ErrorCode(code)))
-	case m3ua.DUNA, m3ua.SCON, m3ua.DUPU, m3ua.DRST:
-		a.log(Warning, m.String())
-	case m3ua.NTFY, m3ua.DAVA:
-		a.log(Info, m.String())
-	}
 }

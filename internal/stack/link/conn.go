@@ -4,12 +4,22 @@ import (
 	"context"
 	"errors"
 	"sync/atomic"
+	"time"
 )
 
 // ErrNoSCTP means that this host cannot open SCTP sockets.
 var ErrNoSCTP = errors.New("this host has no SCTP. On Linux, load it with `sudo modprobe sctp` " +
 	"(on the host, if this is a container; Red Hat ships it in kernel-modules-extra). " +
 	"Elsewhere, or if the peer takes M3UA over TCP, use tcp://")
+
+// SCTPConfig is the protocol parameters of RFC 9260 16. What is zero is left to the kernel.
+type SCTPConfig struct {
+	Streams                    uint16 // outbound; 0 asks for one for management and one for each link selector
+	RTOInitial, RTOMin, RTOMax time.Duration
+	Heartbeat                  time.Duration
+	SACKDelay                  time.Duration
+	PathMaxRetrans, MaxRetrans uint16
+}
 
 // conn is a connected transport. Its writes take whole messages, one after
 // another, and may take only the first n bytes of them.
@@ -22,6 +32,11 @@ type conn interface {
 	// write waits until it has written something.
 	write(b []byte) (n int, err error)
 	peer() string
+	// watch has report take the transport's own news, during reads.
+	watch(report func(EventKind, string))
+	// abort makes close drop the connection at once. An orderly close waits for
+	// the peer, and would keep a fixed local port from being used again.
+	abort()
 	close()
 }
 
@@ -34,16 +49,16 @@ type listener interface {
 // systemCalls counts the reads and writes that a Group's sockets have made.
 type systemCalls struct{ reads, writes atomic.Uint64 }
 
-func dial(ctx context.Context, local *Address, remote Address, calls *systemCalls) (conn, error) {
+func dial(ctx context.Context, local *Address, remote Address, config *SCTPConfig, calls *systemCalls) (conn, error) {
 	if remote.Transport == SCTP {
-		return dialSCTP(ctx, local, remote, calls)
+		return dialSCTP(ctx, local, remote, config, calls)
 	}
 	return dialTCP(ctx, local, remote, calls)
 }
 
-func listen(a Address, calls *systemCalls) (listener, error) {
+func listen(a Address, config *SCTPConfig, calls *systemCalls) (listener, error) {
 	if a.Transport == SCTP {
-		return listenSCTP(a, calls)
+		return listenSCTP(a, config, calls)
 	}
 	return listenTCP(a, calls)
 }

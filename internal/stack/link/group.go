@@ -26,7 +26,6 @@ import (
 const MaxAssociations = 256
 
 const (
-	dialTimeout  = 5 * time.Second
 	firstBackOff = 100 * time.Millisecond
 	maxBackOff   = 3 * time.Second
 	latecomers   = time.Second // how long WaitActive waits for the rest
@@ -72,16 +71,25 @@ type Config struct {
 	Local     *Address // of the first association; a fixed port counts up for the others
 	Listen    *Address // accept associations as well, or instead
 	ASP       ASPConfig
+	SCTP      SCTPConfig
 
-	// NewReceiver is called for each connection. Log and Tap may be nil. All
+	// NewReceiver is called for each connection. The others may be nil. All
 	// are called from many goroutines, and must not call back into the Group.
 	NewReceiver func(*Association) Receiver
 	Log         func(Event)
 	Tap         func(association int, d Direction, at clock.Time, m m3ua.Message)
+	// Indicate takes each DAVA, DRST and DUPU that is about our network.
+	Indicate func(at clock.Time, m m3ua.Message)
+	// Tick is called ten times a second for each association that carries traffic.
+	Tick func(now clock.Time, a *Association)
 }
 
 // Group is the associations of one node.
 type Group struct {
+	// mu guards the management of all associations, since one ASP can override
+	// another. DATA never takes it.
+	mu sync.Mutex
+
 	config    Config
 	all       []*Association
 	inUse     atomic.Int32 // how many of all have been dialled or accepted
@@ -102,7 +110,7 @@ func NewGroup(config Config) (*Group, error) {
 	}
 	for range config.PerTarget {
 		for i, target := range config.Targets {
-			g.add(i, target.String())
+			g.add(i, target.URL())
 		}
 	}
 	g.inUse.Store(int32(len(g.all)))
@@ -113,7 +121,7 @@ func NewGroup(config Config) (*Group, error) {
 		g.add(0, "")
 	}
 	var err error
-	g.listener, err = listen(*config.Listen, &g.calls)
+	g.listener, err = listen(*config.Listen, &g.config.SCTP, &g.calls)
 	return g, err
 }
 
@@ -121,7 +129,8 @@ func (g *Group) add(target int, name string) {
 	a := &Association{Index: len(g.all), target: target, group: g, name: name}
 	a.sender.queued = clock.NewSignal()
 	a.scope.Store(new(m3ua.Scope))
-	a.asp.problem = "no answer to the connection request; check the address and any firewall"
+	a.routes.Store(new(PointCodes))
+	a.asp.lost = noAnswer
 	g.all = append(g.all, a)
 }
 
@@ -213,54 +222,3 @@ func (g *Group) Close() {
 
 // Abandon makes Close drop the connections without waiting for the peer.
 func (g *Group) Abandon() { g.abandoned.Store(true) }
-
-func (g *Group) keepConnected(ctx context.Context, a *Association) {
-	local := g.config.Local
-	if local != nil && local.Port != 0 {
-		local = &Address{Hosts: local.Hosts, Port: local.Port + a.Index}
-	}
-	for backOff := firstBackOff; ; backOff = min(2*backOff, maxBackOff) {
-		attempt, cancel := context.WithTimeout(ctx, dialTimeout)
-		c, err := dial(attempt, local, g.config.Targets[a.target], &g.calls)
-		expired := attempt.Err() != nil
-		cancel()
-		switch {
-		case err == nil:
-			if a.serve(ctx, c, true) {
-				backOff = firstBackOff
-			}
-		case !expired:
-			a.manage(func(s *asp) { s.problem = err.Error() + "; check the address and port, and that the peer is running" })
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(backOff):
-		}
-	}
-}
-
-func (g *Group) accept(ctx context.Context, places []*Association) {
-	for ctx.Err() == nil {
-		c, err := g.listener.accept()
-		if err != nil { // closed, or out of descriptors for now
-			select {
-			case <-ctx.Done():
-			case <-time.After(firstBackOff):
-			}
-			continue
-		}
-		i := slices.IndexFunc(places, func(a *Association) bool { return a.taken.CompareAndSwap(false, true) })
-		if i < 0 {
-			c.close()
-			continue
-		}
-		a := places[i]
-		a.manage(func(*asp) { a.name = string(g.config.Listen.Transport) + "://" + c.peer() })
-		g.inUse.Store(max(g.inUse.Load(), int32(a.Index+1)))
-		g.running.Go(func() {
-			a.serve(ctx, c, false)
-			a.taken.Store(false)
-		})
-	}
-}

@@ -46,7 +46,8 @@ type batch struct {
 func (b *batch) call(trap, fd uintptr) bool {
 	for {
 		n, _, errno := unix.RawSyscall6(trap, fd, uintptr(unsafe.Pointer(&b.headers)), uintptr(b.count), unix.MSG_NOSIGNAL, 0, 0)
-		switch b.done, b.errno = 0, 0; errno {
+		b.done, b.errno = 0, 0
+		switch errno {
 		case unix.EINTR:
 			continue
 		case unix.EAGAIN:
@@ -81,6 +82,7 @@ type sctpConn struct {
 	infos   [sctpBatch]sendInfo
 	stamps  [sctpBatch]timestamp
 	clock   arrivalClock
+	report  func(EventKind, string)
 
 	// Made once, so that reads and writes allocate nothing.
 	receive, send, trySend func(fd uintptr) bool
@@ -126,6 +128,7 @@ func (c *sctpConn) inspect() (err error) {
 	}
 	control := c.raw.Control(func(fd uintptr) {
 		_ = enableTimestamps(int(fd))          // without them, arrivals are only less exact
+		_ = subscribe(int(fd))                 // and without these, the log is only shorter
 		view := sctp.NewSCTPConn(int(fd), nil) // borrowed: not to be closed
 		var status *sctp.Status
 		if status, err = view.GetStatus(); err == nil {
@@ -147,6 +150,12 @@ func (c *sctpConn) read(into []Delivery) ([]Delivery, error) {
 		}
 		b, arrival := c.pieces[i][:h.n], c.clock.stamped(c.stamps[i].unixNano())
 		c.stamps[i].offer(&h.header)
+		if h.header.Flags&sctp.MSG_NOTIFICATION != 0 {
+			if err := c.notified(b); err != nil {
+				return into, err
+			}
+			continue
+		}
 		if last := h.header.Flags&unix.MSG_EOR != 0; !last || c.partial > 0 {
 			c.joined, c.partial = append(c.joined, b...), c.partial+len(b)
 			if c.partial > m3ua.MaxLen {
@@ -185,7 +194,8 @@ func (c *sctpConn) writeBatch(b []byte, send func(uintptr) bool) (n int, err err
 		c.out.vectors[i].Base = &m[0]
 		c.out.vectors[i].SetLen(len(m))
 		c.infos[i].info.Stream = c.stream(m)
-		if c.out.count++; c.out.count == sctpBatch {
+		c.out.count++
+		if c.out.count == sctpBatch {
 			break
 		}
 	}

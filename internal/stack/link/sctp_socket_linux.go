@@ -33,13 +33,14 @@ func HaveSCTP() bool {
 
 // adopting returns a configuration that sets a new socket's options and leaves
 // a non-blocking duplicate of it in *file.
-func adopting(file **os.File) *sctp.SocketConfig {
+func adopting(file **os.File, config *SCTPConfig) *sctp.SocketConfig {
 	adopt := func(fd int) error {
 		err := cmp.Or(
 			unix.SetsockoptInt(fd, unix.IPPROTO_SCTP, sctp.SCTP_NODELAY, 1),
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1),
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer),
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, socketBuffer),
+			config.apply(fd),
 			unix.SetNonblock(fd, true))
 		if err != nil {
 			return err
@@ -51,7 +52,7 @@ func adopting(file **os.File) *sctp.SocketConfig {
 		return err
 	}
 	return &sctp.SocketConfig{
-		InitMsg: sctp.InitMsg{NumOstreams: wantedStreams},
+		InitMsg: sctp.InitMsg{NumOstreams: cmp.Or(config.Streams, wantedStreams)},
 		Control: func(_, _ string, raw syscall.RawConn) (err error) {
 			control := raw.Control(func(fd uintptr) { err = adopt(int(fd)) })
 			return cmp.Or(control, err)
@@ -69,7 +70,7 @@ func resolveSCTP(a *Address) (*sctp.SCTPAddr, error) {
 	return sctp.ResolveSCTPAddr("sctp", a.HostPort())
 }
 
-func dialSCTP(ctx context.Context, local *Address, remote Address, calls *systemCalls) (conn, error) {
+func dialSCTP(ctx context.Context, local *Address, remote Address, config *SCTPConfig, calls *systemCalls) (conn, error) {
 	to, err := resolveSCTP(&remote)
 	if err != nil {
 		return nil, err
@@ -79,7 +80,7 @@ func dialSCTP(ctx context.Context, local *Address, remote Address, calls *system
 		return nil, err
 	}
 	var file *os.File
-	original, err := adopting(&file).Dial("sctp", from, to)
+	original, err := adopting(&file, config).Dial("sctp", from, to)
 	switch {
 	case err == nil: // SCTPConn.Close would shut the association down
 		if raw, err := original.SyscallConn(); err == nil {
@@ -118,13 +119,13 @@ type sctpListener struct {
 	calls    *systemCalls
 }
 
-func listenSCTP(a Address, calls *systemCalls) (listener, error) {
+func listenSCTP(a Address, config *SCTPConfig, calls *systemCalls) (listener, error) {
 	local, err := resolveSCTP(&a)
 	if err != nil {
 		return nil, err
 	}
 	l := &sctpListener{calls: calls}
-	if l.original, err = adopting(&l.file).Listen("sctp", local); err != nil {
+	if l.original, err = adopting(&l.file, config).Listen("sctp", local); err != nil {
 		_ = l.file.Close()
 		return nil, fmt.Errorf("listen on %s: %w", a, err)
 	}

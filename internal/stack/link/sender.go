@@ -37,7 +37,8 @@ func (s *sender) send(b []byte) bool {
 			s.conn.close() // the reader notices, and reports it
 			return false
 		}
-		if b = b[n:]; len(b) == 0 {
+		b = b[n:]
+		if len(b) == 0 {
 			return true
 		}
 		s.since = clock.Now()

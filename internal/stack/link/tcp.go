@@ -77,8 +77,10 @@ func (c *tcpConn) write(b []byte) (int, error) {
 	return c.socket.Write(b[:min(len(b), m3ua.MaxLen)])
 }
 
-func (c *tcpConn) peer() string { return c.socket.RemoteAddr().String() }
-func (c *tcpConn) close()       { _ = c.socket.Close() }
+func (c *tcpConn) peer() string                { return c.socket.RemoteAddr().String() }
+func (*tcpConn) watch(func(EventKind, string)) {}
+func (c *tcpConn) abort()                      { _ = c.socket.SetLinger(0) }
+func (c *tcpConn) close()                      { _ = c.socket.Close() }
 
 type tcpListener struct {
 	socket *net.TCPListener

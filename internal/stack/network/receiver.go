@@ -2,8 +2,6 @@ package network
 
 import (
 	"errors"
-	"fmt"
-	"slices"
 	"sync"
 	"time"
 
@@ -32,6 +30,9 @@ type Port interface {
 type Receiver struct {
 	SSNs []sccp.SSN   // our subsystems, which tests are answered for
 	Warn func(string) // takes what is discarded, and management news
+	Own  m3ua.Label   // our point code and network, for the tests that we send
+
+	subsystems subsystems
 
 	mu       sync.Mutex
 	segments sccp.Reassembler
@@ -62,7 +63,7 @@ func (r *Receiver) Unwrap(in *Indication, at clock.Time, from Port, m m3ua.Messa
 	in.Returned, in.Reassembled = ber.Opt[sccp.ReturnCause]{V: s.Cause, Set: s.Type.IsReturn()}, false
 	switch {
 	case sccp.SubsystemOf(s.Called) == sccp.ManagementSSN:
-		r.manage(in, from)
+		r.manage(in, at, from)
 		return false
 	case !s.Segment.Set:
 		return true
@@ -83,18 +84,4 @@ func (r *Receiver) reassemble(in *Indication, at clock.Time, s *sccp.Message) (w
 		r.Warn("gave up reassembling a segmented message")
 	}
 	return whole
-}
-
-// manage answers a test of our subsystem (Q.714 5.3.4.3).
-func (r *Receiver) manage(in *Indication, from Port) {
-	m, ok := sccp.ParseManagement(in.Data)
-	switch {
-	case !ok || in.Returned.Set:
-	case m.Type == sccp.SubsystemTest && (slices.Contains(r.SSNs, m.SSN) || m.SSN == sccp.ManagementSSN):
-		m.Type = sccp.SubsystemAllowed
-		reply, framer := in.Reply(), Framer{Type: sccp.UDT}
-		from.Send(framer.Append(nil, from.Scope(), &reply, m.Append(nil)))
-	case m.Type == sccp.SubsystemProhibited:
-		r.Warn(fmt.Sprintf("SCCP: subsystem %d at point code %d is prohibited", m.SSN, m.PointCode))
-	}
 }

@@ -88,26 +88,79 @@ func (m Message) Affects(pc PointCode) bool {
 	return false
 }
 
+// PointCodeRange is the point codes from First to Last.
+type PointCodeRange struct{ First, Last PointCode }
+
+func (r PointCodeRange) String() string {
+	if r.First == r.Last {
+		return fmt.Sprintf("point code %d", r.First)
+	}
+	return fmt.Sprintf("point codes %d to %d", r.First, r.Last)
+}
+
+func maskedRange(v uint32) PointCodeRange {
+	wild := PointCode(1)<<min(v>>24, 24) - 1
+	pc := PointCode(v & MaxPointCode)
+	return PointCodeRange{pc &^ wild, pc | wild}
+}
+
+// Affected lists the message's affected point codes, with their masks applied.
+func (m Message) Affected() (ranges []PointCodeRange) {
+	for _, v := range m.Uints(TagAffectedPointCode) {
+		ranges = append(ranges, maskedRange(v))
+	}
+	return ranges
+}
+
+// UnavailableUser reads a DUPU: the service indicator of the user part, and
+// whether the cause is that it is unequipped (RFC 4666 3.4.5).
+func (m Message) UnavailableUser() (service uint16, unequipped bool) {
+	v, _ := m.Uint(TagUserCause)
+	return uint16(v), v>>16 == 1
+}
+
+// maxListed bounds the values of one list that String spells out.
+const maxListed = 8
+
 // String names the message and its main parameters.
 func (m Message) String() string {
-	var details []string
+	details := m.details()
+	for _, tag := range []Tag{TagRoutingKey, TagRegistrationResult, TagDeregistrationResult} {
+		groups := m.Groups(tag)
+		for _, group := range groups[:min(len(groups), maxListed)] {
+			details = append(details, group.details()...)
+		}
+	}
+	if len(details) == 0 {
+		return m.Kind().String()
+	}
+	return fmt.Sprintf("%s (%s)", m.Kind(), strings.Join(details, ", "))
+}
+
+func (m Message) details() (details []string) {
 	add := func(tag Tag, format func(uint32) string) {
-		if v, ok := m.Uint(tag); ok {
+		values := m.Uints(tag)
+		for _, v := range values[:min(len(values), maxListed)] {
 			details = append(details, format(v))
+		}
+		if len(values) > maxListed {
+			details = append(details, fmt.Sprintf("%d more", len(values)-maxListed))
 		}
 	}
 	numbered := func(what string) func(uint32) string {
 		return func(v uint32) string { return fmt.Sprintf("%s %d", what, v) }
 	}
+	pointCodes := func(v uint32) string { return maskedRange(v).String() }
 	add(TagErrorCode, func(v uint32) string { return ErrorCode(v).String() })
 	add(TagStatus, func(v uint32) string { return Status(v).String() })
-	add(TagAffectedPointCode, func(v uint32) string { return fmt.Sprintf("point code %d", v&MaxPointCode) })
+	add(TagRegistrationStatus, func(v uint32) string { return RegistrationStatus(v).String() })
+	add(TagDeregistrationStatus, func(v uint32) string { return DeregistrationStatus(v).String() })
+	add(TagAffectedPointCode, pointCodes)
+	add(TagDestinationPointCode, pointCodes)
+	add(TagUserCause, func(v uint32) string { return fmt.Sprintf("user part %d", uint16(v)) })
 	add(TagCongestion, numbered("level"))
 	add(TagTrafficMode, func(v uint32) string { return TrafficMode(v).String() })
 	add(TagASPIdentifier, numbered("ASP id"))
 	add(TagRoutingContext, numbered("routing context"))
-	if len(details) == 0 {
-		return m.Kind().String()
-	}
-	return fmt.Sprintf("%s (%s)", m.Kind(), strings.Join(details, ", "))
+	return details
 }

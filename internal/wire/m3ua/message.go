@@ -45,12 +45,17 @@ const (
 	ASPInactive    Kind = 0x0402
 	ASPActiveAck   Kind = 0x0403
 	ASPInactiveAck Kind = 0x0404
+	RegReq         Kind = 0x0901
+	RegRsp         Kind = 0x0902
+	DeregReq       Kind = 0x0903
+	DeregRsp       Kind = 0x0904
 )
 
 var kindNames = map[Kind]string{
 	ERR: "ERR", NTFY: "NTFY", DATA: "DATA", DUNA: "DUNA", DAVA: "DAVA", DAUD: "DAUD", SCON: "SCON", DUPU: "DUPU", DRST: "DRST",
 	ASPUp: "ASP Up", ASPDown: "ASP Down", BEAT: "BEAT", ASPUpAck: "ASP Up Ack", ASPDownAck: "ASP Down Ack", BEATAck: "BEAT Ack",
 	ASPActive: "ASP Active", ASPInactive: "ASP Inactive", ASPActiveAck: "ASP Active Ack", ASPInactiveAck: "ASP Inactive Ack",
+	RegReq: "REG REQ", RegRsp: "REG RSP", DeregReq: "DEREG REQ", DeregRsp: "DEREG RSP",
 }
 
 func (k Kind) String() string {
@@ -73,8 +78,17 @@ const (
 	TagASPIdentifier     Tag = 0x0011
 	TagAffectedPointCode Tag = 0x0012
 	TagNetworkAppearance Tag = 0x0200
+	TagUserCause         Tag = 0x0204
 	TagCongestion        Tag = 0x0205
 	TagProtocolData      Tag = 0x0210
+
+	TagRoutingKey           Tag = 0x0207
+	TagRegistrationResult   Tag = 0x0208
+	TagDeregistrationResult Tag = 0x0209
+	TagKeyIdentifier        Tag = 0x020a
+	TagDestinationPointCode Tag = 0x020b
+	TagRegistrationStatus   Tag = 0x0212
+	TagDeregistrationStatus Tag = 0x0213
 )
 
 // The ways in which a message can be wrong.
@@ -135,6 +149,23 @@ func (m Message) Uint(tag Tag) (uint32, bool) {
 		return binary.BigEndian.Uint32(v), true
 	}
 	return 0, false
+}
+
+// Uints returns all the 32-bit values of a parameter, such as a list of routing contexts.
+func (m Message) Uints(tag Tag) (values []uint32) {
+	for v := m.Param(tag); len(v) >= 4; v = v[4:] {
+		values = append(values, binary.BigEndian.Uint32(v))
+	}
+	return values
+}
+
+// WithUints adds a list of 32-bit values, unless it is empty.
+func (m Message) WithUints(tag Tag, values ...uint32) Message {
+	var list []byte
+	for _, v := range values {
+		list = binary.BigEndian.AppendUint32(list, v)
+	}
+	return m.With(tag, list)
 }
 
 // New starts a management message.

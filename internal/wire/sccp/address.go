@@ -162,12 +162,28 @@ func RoutedTo(address []byte) (pc ber.Opt[m3ua.PointCode]) {
 	return pc
 }
 
-// AppendWithSubsystem appends an encoded address that has a subsystem number,
-// with another in its place.
+// RoutesOnTitle reports whether an encoded address is still to be translated.
+func RoutesOnTitle(address []byte) bool { return len(address) > 0 && address[0]&routeOnSSN == 0 }
+
+// AppendWithSubsystem appends an encoded address with this subsystem number,
+// in place of any that it has.
 func AppendWithSubsystem(b, address []byte, ssn SSN) []byte {
-	i := len(b) + 1 + 2*int(address[0]&hasPointCode)
+	at := 1 + 2*int(address[0]&hasPointCode)
+	b = append(append(append(b, address[0]|hasSSN), address[1:at]...), byte(ssn))
+	if address[0]&hasSSN != 0 {
+		at++
+	}
+	return append(b, address[at:]...)
+}
+
+// AppendWithPointCode appends an encoded address. If that has the point code
+// from, it is changed.
+func AppendWithPointCode(b, address []byte, from, to m3ua.PointCode) []byte {
+	start := len(b)
 	b = append(b, address...)
-	b[i] = byte(ssn)
+	if len(address) >= 3 && address[0]&hasPointCode != 0 && m3ua.PointCode(word(address, 1)) == from {
+		b[start+1], b[start+2] = byte(to), byte(to>>8)&0x3f
+	}
 	return b
 }
 

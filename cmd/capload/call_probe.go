@@ -1,0 +1,124 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/output/report"
+)
+
+// probeWait is how long each form is given to bring an answer, unless --tssf says.
+const probeWait = 2 * time.Second
+
+// addressing is the form of both SCCP addresses.
+type addressing struct {
+	called, calling           string // what each routes on
+	calledParts, callingParts profile.AddressParts
+	gtForm                    string // if it is to change
+}
+
+const (
+	withTitle     = profile.PartGT | profile.PartSSN
+	withPointCode = profile.PartPC | profile.PartSSN
+	withBoth      = withTitle | withPointCode
+)
+
+// usualAddressing is the forms that a probe tries, the likeliest first.
+var usualAddressing = []addressing{
+	{"ssn", "ssn", withPointCode, withPointCode, ""},
+	{"gt", "gt", withTitle, withTitle, ""},
+	{"gt", "ssn", withTitle, withPointCode, ""},
+	{"ssn", "gt", withPointCode, withTitle, ""},
+	{"gt", "gt", withBoth, withBoth, ""},
+	{"ssn", "ssn", withBoth, withBoth, ""},
+	{"ssn", "ssn", profile.PartSSN, profile.PartSSN, ""},
+	{"gt", "gt", withTitle, withTitle, "4"},
+	{"gt", "gt", withTitle, withTitle, "2"},
+}
+
+// flags returns the fewest flags that give this form when added to those that gave n.
+func (a addressing) flags(n *profile.Network) (flags [][2]string) {
+	general := n.RouteOn
+	if a.called == a.calling && a.called != general {
+		general, flags = a.called, append(flags, [2]string{"route-on", a.called})
+	}
+	side := func(name string, given *profile.AddressForm, routeOn string, parts profile.AddressParts) {
+		if given.RouteOn == nil && routeOn != general || given.RouteOn != nil && *given.RouteOn != routeOn {
+			flags = append(flags, [2]string{name + "-route-on", routeOn})
+		}
+		if given.Parts == nil && parts != profile.UsualParts(routeOn) || given.Parts != nil && *given.Parts != parts {
+			flags = append(flags, [2]string{name + "-parts", parts.String()})
+		}
+	}
+	side("called", &n.CalledAddress, a.called, a.calledParts)
+	side("calling", &n.CallingAddress, a.calling, a.callingParts)
+	if a.gtForm != "" && a.gtForm != fmt.Sprint(n.GTForm) {
+		flags = append(flags, [2]string{"gt-form", a.gtForm})
+	}
+	return flags
+}
+
+// prober looks for an address form that reaches the SCP.
+type prober struct {
+	open    func() (*profile.Document, error) // gives the user's call afresh
+	signals <-chan os.Signal
+	patient bool // the user has said how long to wait
+}
+
+// run stops at the first form that is answered, whatever the answer is.
+func (p *prober) run(failed *profile.Document) {
+	fmt.Println("\nTrying other address forms, one call each:")
+	tried := []string{""}
+	for _, form := range usualAddressing {
+		flags := form.flags(&failed.Network)
+		var words []string
+		for _, flag := range flags {
+			words = append(words, "--"+flag[0], flag[1])
+		}
+		line := strings.Join(words, " ")
+		checked, err := p.prepare(flags)
+		if err != nil || slices.Contains(tried, line) { // such as a point code that is too long for an address
+			continue
+		}
+		tried = append(tried, line)
+		c, seen := conductor{}, new(report.Evidence)
+		c.Profile = checked
+		_, _, err = c.place(p.signals, seen, engine.Options{})
+		switch {
+		case err != nil:
+			fmt.Printf("  %s: %s\n", line, human.Text(err.Error()))
+			return
+		case seen.Interrupted:
+			return
+		case seen.Answered():
+			fmt.Printf("  %s: answered\n\nThe SCP answers if you add: %[1]s\n", line)
+			return
+		}
+		fmt.Printf("  %s: %s\n", line, human.Text(seen.Result()))
+	}
+	fmt.Println("\nNo form was answered, so the form alone is not the cause: check --dpc, --opc, --ni, --rc, --scp-ssn and --scp-gt with the SCP's owner.")
+}
+
+// prepare makes a call that hangs up as soon as it has its answer.
+func (p *prober) prepare(flags [][2]string) (*profile.Checked, error) {
+	d, err := p.open()
+	if err != nil {
+		return nil, err
+	}
+	settings := refined(routeSettings)
+	for _, flag := range flags {
+		i := slices.IndexFunc(settings, func(s setting) bool { return s.flag == flag[0] })
+		d.Set("--"+flag[0], settings[i].path, flag[1])
+	}
+	d.Load.Drain = 0
+	if !p.patient {
+		d.SSFs.Tssf = min(d.SSFs.Tssf, probeWait)
+	}
+	return d.Check(engine.Whole)
+}
