@@ -5,6 +5,7 @@ import (
 
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/node/entities"
 	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/ber"
@@ -161,11 +162,11 @@ func (s *sorter) worker() int {
 	if n == 1 {
 		return 0
 	}
-	switch id, at := s.engine.plan.SSF.Addressee(&s.in); {
-	case id.Set:
-		return s.engine.ids.Part(id.V, n) % n
-	case at.Set:
-		return s.engine.plan.workerOf(at.V)
+	switch to := entities.All.Addressee(&s.engine.plan.SSF, &s.in); {
+	case to.ID.Set:
+		return s.engine.ids.Part(to.ID.V, n) % n
+	case to.Switch.Set:
+		return s.engine.plan.workerOf(to.Switch.V)
 	}
 	s.turn++
 	return s.turn % n

@@ -9,6 +9,7 @@ import (
 	"github.com/capload/capload/internal/engine/slab"
 	"github.com/capload/capload/internal/input/subscriber"
 	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/node/entities"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/tcap"
@@ -82,7 +83,7 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 		w.busy = subscriber.NewBusy(p.SSF.Subscribers.Size)
 	}
 	lanes := int(l.stride)
-	w.machine = node.New(&p.SSF, w, node.Sizing{
+	w.machine = node.New(&p.SSF, entities.All, w, node.Sizing{
 		IDs: e.ids.Split(i, p.Workers), FirstID: e.firstID, Expected: p.ExpectedOpen / lanes, Limit: (p.MaxOpen + lanes - 1) / lanes,
 		Home: node.SwitchID(l.first),
 	}, now)

@@ -53,25 +53,25 @@ func (s *Switches) Home(i subscriber.Index) SwitchID {
 // cellsPerSwitch is the size of a switch's one location area.
 const cellsPerSwitch = 256
 
-// cell is a cell global identity (TS 23.003 4.3.1).
-type cell [7]byte
+// CellID is a cell global identity (TS 23.003 4.3.1).
+type CellID [7]byte
 
-// cell returns where a subscriber is after some moves.
-func (s *Switches) cell(a *Arrival, moves uint32) cell {
+// Cell returns where a subscriber is after some moves.
+func (s *Switches) Cell(a *Arrival, moves uint32) CellID {
 	area, id := 1+a.Switch%0xfffd, 1+(uint32(a.Subscriber)/uint32(len(s.rows))+moves)%cellsPerSwitch
-	return cell{s.PLMN[0], s.PLMN[1], s.PLMN[2], byte(area >> 8), byte(area), byte(id >> 8), byte(id)}
+	return CellID{s.PLMN[0], s.PLMN[1], s.PLMN[2], byte(area >> 8), byte(area), byte(id >> 8), byte(id)}
 }
 
-// appendCell is for a message.
-func (s *Switches) appendCell(b []byte, a *Arrival, moves uint32) []byte {
-	id := s.cell(a, moves)
+// AppendCell is for a message.
+func (s *Switches) AppendCell(b []byte, a *Arrival, moves uint32) []byte {
+	id := s.Cell(a, moves)
 	return append(b, id[:]...)
 }
 
-// appendRouteingArea appends the one that a switch has (TS 23.003 4.2).
-func (s *Switches) appendRouteingArea(b []byte, a *Arrival) []byte {
+// AppendRouteingArea appends the one that a switch has (TS 23.003 4.2).
+func (s *Switches) AppendRouteingArea(b []byte, a *Arrival) []byte {
 	const locationArea, code = 5, 1
-	return append(s.appendCell(b, a, 0)[:len(b)+locationArea], code)
+	return append(s.AppendCell(b, a, 0)[:len(b)+locationArea], code)
 }
 
 // RouteBy says whose global title a call's first message is sent to.
@@ -179,7 +179,7 @@ func (t *peerTable) opener(in *network.Indication) (peerID, bool) {
 
 // address fills in the envelope for a message of c. One call keeps one of the
 // 16 link selectors, and so one stream.
-func (m *Machine) address(c *Call, to peerID) {
+func (m *core) address(c *Call, to peerID) {
 	const golden = 0x9e3779b97f4a7c15 // spreads any run of call numbers evenly
 	p, row, e := &m.peers.peers[to], &m.cfg.Switches.rows[c.Switch], &m.envelope
 	e.Label, e.Called, e.Calling = m.cfg.Switches.Label, p.address, row.address[:row.addressLen]
@@ -200,7 +200,7 @@ func (m *Machine) address(c *Call, to peerID) {
 
 // subscriberTitles makes called addresses from subscribers' own numbers.
 type subscriberTitles struct {
-	machine *Machine
+	machine *core
 	served  subscriber.Subscriber
 	encoded [network.MaxAddressLen]byte
 }

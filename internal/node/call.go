@@ -27,7 +27,8 @@ type Call struct {
 	Arrival
 	dialogue.Dialogue
 
-	newsAt clock.Time // see noteNews
+	firstID uint32     // the transaction id of its Begin
+	newsAt  clock.Time // see Books.NoteNews
 
 	// These three belong to the Host.
 	Tape       uint16
@@ -45,13 +46,6 @@ type Call struct {
 	outcome      measure.Outcome
 	passedGap    camel.CGEncountered
 	messages     uint8 // sent and received, up to manyMessages
-	attempts     uint8 // legs routed
-	prompts      uint8
-
-	// A two-party call fits here. See gsmSSF.load.
-	legs     [2]leg
-	segments [1]segment
-	meters   [1]meter
 }
 
 const manyMessages = 3
@@ -61,17 +55,13 @@ type flags uint16
 const (
 	unsolicited flags = 1 << iota // the SCP opened the dialogue
 	closing                       // the run is ending
-	partyLeft                     // a party has gone since the SCP last spoke
 	routed
-	answered
 	onHook // its subscriber is in Machine.onHook
 	hasEnding
 	cutShort // by the SCP
 	drainedEarly
 	lingering
-	charged   // a charging report has been sent
-	announced // the SCP has been notified that a party has gone
-	delayed   // a message was sent over measure.DelayedAfter late
+	delayed // a message was sent over measure.DelayedAfter late
 )
 
 // Unsolicited reports whether the SCP opened the dialogue. Such a call was not
@@ -91,12 +81,12 @@ const (
 	ForArrival
 	forCalled
 	forCalling
-	forFate
-	forRing
-	forHold
-	forHangUp
-	forAnnouncement
-	forDataRate
+	ForFate
+	ForRing
+	ForHold
+	ForHangUp
+	ForAnnouncement
+	ForDataRate
 	purposes = 32
 )
 
@@ -104,8 +94,4 @@ const (
 // as the fate of each routed leg, counts its occasions.
 func (cfg *Config) Draw(n uint64, p Purpose, occasion uint8) chance.Dice {
 	return cfg.Dice.For((n<<8|uint64(occasion))*purposes + uint64(p))
-}
-
-func (m *Machine) draw(p Purpose, occasion uint8) chance.Dice {
-	return m.cfg.Draw(m.c.Number, p, occasion)
 }

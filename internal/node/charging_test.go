@@ -75,7 +75,7 @@ func TestAChangeOfConfigurationIsTakenAsAnswer(t *testing.T) {
 	r, scp := answeredCall(t)
 	scp.send(callOut(3, 2), resumeLeg(3))
 	r.wait(4 * time.Second)
-	scp.send(op(camel.MoveLeg, &camel.MoveLegArg{LegIDToMove: camel.Sending(3)}), resumeSegment(1))
+	scp.send(op(camel.MoveLeg, &camel.MoveLegArg{LegIDToMove: camel.Sending(3)}), resumeFirstSegment)
 	r.wait(time.Second)
 	r.sent = nil
 	scp.send(grant(10 * time.Second))

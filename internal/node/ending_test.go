@@ -103,7 +103,7 @@ func TestAFollowOnCallCanBeCutShort(t *testing.T) {
 
 func TestDisconnectingOneOfTwoPartiesCutsTheCall(t *testing.T) {
 	r, scp := answeredCall(t)
-	scp.finish(op(camel.DisconnectLeg, &camel.DisconnectLegArg{LegToBeReleased: camel.Sending(2)}), resumeSegment(1))
+	scp.finish(op(camel.DisconnectLeg, &camel.DisconnectLegArg{LegToBeReleased: camel.Sending(2)}), resumeFirstSegment)
 	r.done("unexpected: cut short by a release with cause 31")
 }
 

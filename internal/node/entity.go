@@ -1,159 +1,101 @@
 package node
 
 import (
-	"time"
+	"slices"
 
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/engine/slab"
-	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/internal/stack/dialogue"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 )
 
-// entity is the behaviour of one kind of node, acting on the machine's current call.
-type entity interface {
-	// load takes the call in hand. The first time, it makes its state.
-	load()
-	// start begins an offered call.
-	start()
-	// opening writes the operation that opens it.
-	opening(w *dialogue.Writer, d *dialogue.Dialogue)
-	// perform executes the SCP's operation.
-	perform(op camel.Op)
-	// returned takes a result, and reports whether one was awaited.
-	returned() bool
-	// heard is called after the last component of a message.
-	heard(ended bool)
-	// deadline is when expire should next be called.
-	deadline() clock.Time
-	// expire handles one timer that has come.
-	expire()
-	// hangUp ends the call as its users would, if it is in a state to.
-	hangUp()
-	// standing says what becomes of the TCAP dialogue.
-	standing() standing
-	// resolveAll takes every request that is still outstanding as moot.
-	resolveAll()
-	// free is the last that is done with the call.
-	free()
+// Entity is the behaviour of one kind of node. Each method acts on the call in
+// hand, through the Turn that the entity was made with.
+type Entity interface {
+	// Load takes the call in hand. The first time, it makes its state.
+	Load()
+	// Start begins an offered call.
+	Start()
+	// Opening returns the operation that opens it, and any user information.
+	// It may be asked again, for the record of a call that has failed.
+	Opening() (op camel.Op, argument camel.Value, userInformation []byte)
+	// Perform executes the SCP's operation.
+	Perform(op camel.Op)
+	// Returned takes a result, and reports whether it was awaited.
+	Returned() bool
+	// Heard is called after the last component of a message.
+	Heard(ended bool)
+	// Deadline is when Expire should next be called.
+	Deadline() clock.Time
+	// Expire handles one timer that has come.
+	Expire()
+	// HangUp ends the call as its users would, if it is in a state to.
+	HangUp()
+	// Standing says what becomes of the TCAP dialogue.
+	Standing() Standing
+	// ResolveAll takes every request that is still outstanding as moot.
+	ResolveAll()
+	// Free is the last that is done with the call.
+	Free()
 }
 
-// standing is how a relationship with the SCP stands.
-type standing uint8
+// Gate is an Entity that the SCP can tell to hold calls back.
+type Gate interface {
+	// Admit decides on a call before it is started, and says which control it passed.
+	Admit(a *Arrival, t *Type, p *Parties) (camel.CGEncountered, bool)
+}
 
+// Brancher is an Entity whose calls may have a Branch.
+type Brancher interface {
+	// EnterBranch and LeaveBranch stand around the handling of a message for it.
+	EnterBranch()
+	LeaveBranch()
+}
+
+// Resumer is an Entity whose calls the SCP may address in a new transaction.
+type Resumer interface {
+	// Resume takes in hand the call that a Begin names, or says why it cannot.
+	Resume(userInformation []byte) (camel.AbortReason, bool)
+}
+
+// Prefetcher is an Entity that keeps its state in Slots.
+type Prefetcher interface{ Prefetch(slab.Slot) }
+
+// Role is how an entity joins a Machine.
+type Role struct {
+	Purposes  []camel.Purpose // of the dialogues that start its calls
+	ResumedBy []camel.Purpose // of those that the SCP opens for a call it has already; it is then a Resumer
+	New       func(Turn) Entity
+	// Addressee, which may be nil, says whose a Begin from the SCP is.
+	Addressee func(cfg *Config, context *camel.Context, userInformation, argument []byte) Addressee
+}
+
+// Addressee names the Machine that a message is for: the one that has a
+// transaction id, or the one that has a switch. With neither, any will do.
+type Addressee struct {
+	ID     ber.Opt[uint32]
+	Switch ber.Opt[SwitchID]
+}
+
+// Roles is the entities of a run.
+type Roles []Role
+
+// find returns the index of the role for a purpose, or -1.
+func (roles Roles) find(p camel.Purpose) int {
+	return slices.IndexFunc(roles, func(r Role) bool { return slices.Contains(r.Purposes, p) || slices.Contains(r.ResumedBy, p) })
+}
+
+// Standing is how a relationship with the SCP stands.
+type Standing uint8
+
+// The standings, and two flags that can be added to those from Over on.
 const (
-	ongoing standing = iota
-	resting          // it goes on, but needs no TCAP dialogue for now
-	over             // a pre-arranged end will do
-	ended            // it needs a TC-END
+	Ongoing Standing = iota
+	Resting          // it goes on, but needs no TCAP dialogue for now
+	Over             // a pre-arranged end will do
+	Ended            // it needs a TC-END
+	Aborted          // it needs a TC-U-ABORT
+
+	EmptyEnd Standing = 1 << 3 // reports may not go in a TC-END
+	Reported Standing = 1 << 4 // an earlier report may yet be refused
 )
-
-// states holds what an entity keeps for each of its calls.
-type states[T any] struct{ pool slab.Pool[T] }
-
-// of returns a call's state, which starts as zero.
-func (s *states[T]) of(c *Call) *T {
-	if c.state == 0 {
-		slot, state := s.pool.Take()
-		*state, c.state = *new(T), slot+1
-	}
-	return s.pool.At(c.state - 1)
-}
-
-func (s *states[T]) free(c *Call) { s.pool.Free(c.state - 1) }
-
-// wait is the state "waiting for instructions", for an entity that has one
-// request outstanding at a time.
-type wait struct {
-	asked  request
-	tssf   clock.Time // 0 unless waiting
-	length time.Duration
-	op     measure.Operation
-}
-
-func (w *wait) waiting() bool { return w.tssf != 0 }
-
-func (m *Machine) await(w *wait, op measure.Operation) {
-	*w = wait{m.ask(), m.after(m.cfg.Tssf), m.cfg.Tssf, op}
-}
-
-// prolong restarts Tssf, as any operation from the SCP does.
-func (m *Machine) prolong(w *wait) {
-	if w.waiting() && m.c.flags&closing == 0 {
-		w.tssf = m.after(w.length)
-	}
-}
-
-func (m *Machine) proceedFrom(w *wait) {
-	m.resolve(w.op, &w.asked, byAnswer)
-	w.tssf = 0
-}
-
-// resetTssf is ResetTimer. The timer restarts at prolong.
-func (m *Machine) resetTssf(w *wait, seconds int32) {
-	switch {
-	case !w.waiting():
-		m.refuse(camel.UnexpectedComponentSequence)
-	case seconds < 0:
-		m.refuse(camel.ParameterOutOfRange)
-	default:
-		w.length = time.Duration(seconds) * time.Second
-	}
-}
-
-var silences = [measure.Operations]string{
-	measure.AssistRequest: "no instruction after assistRequestInstructions", measure.UserInteraction: "no end of user interaction",
-	measure.InitialDPSMS: "no instruction after initialDPSMS", measure.EventReportSMS: "no instruction after eventReportSMS",
-	measure.InitialDPGPRS: "no instruction after initialDPGPRS", measure.EventReportGPRS: "no instruction after eventReportGPRS",
-	measure.USSD: "no answer to processUnstructuredSS-Request", measure.USSDReply: "no answer to a USSD reply",
-}
-
-// giveUp handles the expiry of Tssf.
-func (m *Machine) giveUp(w *wait) {
-	m.timeOut(silences[w.op])
-	m.resolve(w.op, &w.asked, byTimeOut)
-	m.abort(camel.ApplicationTimerExpired)
-}
-
-func (m *Machine) endedTooSoon() {
-	m.fail(fault{cause: measure.ProtocolError, what: "dialogue ended with the call still waiting for instructions"})
-}
-
-// armed is the detection points of an smsSSF or a gprsSSF, a bit for each event type.
-type armed struct{ request, notify uint16 }
-
-func (a *armed) all() uint16 { return a.request | a.notify }
-
-func (a *armed) disarm(set uint16) { a.request, a.notify = a.request&^set, a.notify&^set }
-
-// set arms or disarms an event, and reports whether it is among the allowed.
-func (a *armed) set(event uint8, mode camel.MonitorMode, allowed uint16) bool {
-	bit := uint16(1) << event
-	a.disarm(bit)
-	switch mode {
-	case camel.Interrupted:
-		a.request |= bit
-	case camel.NotifyAndContinue:
-		a.notify |= bit
-	}
-	return allowed&bit != 0 && mode <= camel.Transparent
-}
-
-// messageType is how an armed event is reported.
-func (a *armed) messageType(bit uint16) ber.Opt[camel.MiscCallInfo] {
-	if a.request&bit != 0 {
-		return ber.Some(camel.MiscCallInfo{MessageType: camel.Request})
-	}
-	return ber.Some(camel.MiscCallInfo{MessageType: camel.Notification})
-}
-
-// allowed refuses the operation in hand unless the state is right for it.
-func (m *Machine) allowed(right bool) bool {
-	if !right {
-		m.refuse(camel.UnexpectedComponentSequence)
-	}
-	return right
-}
-
-func (m *Machine) networkFails() bool { return m.draw(forFate, 0).Unit() < m.typ.NetworkFails }

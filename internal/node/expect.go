@@ -1,6 +1,7 @@
 package node
 
 import (
+	"bytes"
 	"strings"
 
 	"github.com/capload/capload/internal/run/measure"
@@ -70,75 +71,98 @@ const (
 	metText
 )
 
-func (m *Machine) unexpected(f fault) {
-	f.cause = measure.Unexpected
+func (m *core) unexpected(f Fault) {
+	f.Cause = measure.Unexpected
 	m.fail(f)
 }
 
-// noteRouted is told of each routing, with the number if it was by Connect.
-func (m *Machine) noteRouted(to number.Digits) {
-	e := &m.typ.Expect
-	m.c.flags |= routed
+// Unexpected fails the call for something that is legal, but not what the profile expects.
+func (b Books) Unexpected(f Fault) { b.unexpected(f) }
+
+// Routed reports whether the call has been let through.
+func (b Books) Routed() bool { return b.c.flags&routed != 0 }
+
+// NoteJoined is told that the caller has been joined to a party whom the SCP has called.
+func (b Books) NoteJoined() { b.c.flags |= routed }
+
+// NoteVolume is told of each grant that is not of time.
+func (b Books) NoteVolume() { b.c.met |= metGrant }
+
+// NoteText is told of each USSD text, and reports whether the expected one has come.
+func (b Books) NoteText(text []byte) bool {
+	if bytes.Contains(text, []byte(b.typ.Expect.Text)) {
+		b.c.met |= metText
+	}
+	return b.c.met&metText != 0
+}
+
+// NoteRouted is told of each routing, with the number if it was by Connect.
+func (b Books) NoteRouted(to number.Digits) {
+	e := &b.typ.Expect
+	b.c.flags |= routed
 	switch {
 	case e.Routed.Set && !e.Routed.V:
-		m.unexpected(fault{what: "routed"})
-	case e.ConnectedTo == "" || m.c.met&metConnect != 0:
+		b.unexpected(Fault{What: "routed"})
+	case e.ConnectedTo == "" || b.c.met&metConnect != 0:
 	case to.Len() == 0:
-		m.unexpected(fault{what: "continued, not connected to", why: string(e.ConnectedTo)})
+		b.unexpected(Fault{What: "continued, not connected to", Why: string(e.ConnectedTo)})
 	case !e.ConnectedTo.Matches(to):
-		m.unexpected(fault{what: "connected to", digits: to})
+		b.unexpected(Fault{What: "connected to", digits: to})
 	}
-	m.c.met |= metConnect
+	b.c.met |= metConnect
 }
 
-func (m *Machine) noteReleased(cause number.CauseValue) {
-	e := &m.typ.Expect
-	m.c.met |= metRelease
-	wantsRoute := (e.Routed.V || e.ConnectedTo != "") && m.c.flags&(routed|hasEnding) == 0
-	m.endBySCP(measure.ReleaseCause(cause))
-	if wantsRoute || e.ReleasedWith.Set && e.ReleasedWith.V != cause && m.c.ending != measure.ByDrain {
-		f := fault{what: "released with", why: cause.String()}
-		if !m.typ.Kind.IsCall() { // the names are ISUP's
-			f = fault{what: "released with cause", code: ber.Some(int32(cause))}
+// NoteReleased is told of each release.
+func (b Books) NoteReleased(cause number.CauseValue) {
+	e := &b.typ.Expect
+	b.c.met |= metRelease
+	wantsRoute := (e.Routed.V || e.ConnectedTo != "") && b.c.flags&(routed|hasEnding) == 0
+	b.EndBySCP(measure.ReleaseCause(cause))
+	if wantsRoute || e.ReleasedWith.Set && e.ReleasedWith.V != cause && b.c.ending != measure.ByDrain {
+		f := Fault{What: "released with", Why: cause.String()}
+		if !b.typ.Kind.IsCall() { // the names are ISUP's
+			f = Fault{What: "released with cause", code: ber.Some(int32(cause))}
 		}
-		m.unexpected(f)
+		b.unexpected(f)
 	}
 }
 
-func (m *Machine) noteGranted(period camel.Tenths) {
-	if m.c.met&metGrant == 0 && period < m.typ.Expect.Granted {
-		m.unexpected(fault{what: "granted only", tenths: period})
+// NoteGranted is told of each grant of time.
+func (b Books) NoteGranted(period camel.Tenths) {
+	if b.c.met&metGrant == 0 && period < b.typ.Expect.Granted {
+		b.unexpected(Fault{What: "granted only", tenths: period})
 	}
-	m.c.met |= metGrant
+	b.c.met |= metGrant
 }
 
-func (m *Machine) noteAnnounced(info *camel.InformationToSend) {
-	want, id := m.typ.Expect.Announcement.V, &info.InbandInfo.V.MessageID
+// NoteAnnounced is told of each announcement or prompt.
+func (b Books) NoteAnnounced(info *camel.InformationToSend) {
+	want, id := b.typ.Expect.Announcement.V, &info.InbandInfo.V.MessageID
 	found := want == AnyAnnouncement || id.ElementaryMessageID == ber.Some(want) ||
 		id.VariableMessage.Set && id.VariableMessage.V.ElementaryMessageID == want
 	for _, part := range id.ElementaryMessageIDs {
 		found = found || part == want
 	}
-	m.c.met |= metOtherAnnouncement
+	b.c.met |= metOtherAnnouncement
 	if found {
-		m.c.met |= metAnnouncement
+		b.c.met |= metAnnouncement
 	}
 }
 
-func (m *Machine) checkCut() {
+func (m *core) checkCut() {
 	e, cause := &m.typ.Expect, m.c.releaseCause
 	switch {
 	case e.MayCut.has(cause) || e.ReleasedWith.Set && measure.ReleaseCause(e.ReleasedWith.V) == cause:
 	case cause == measure.NoCause:
-		m.unexpected(fault{what: "cut short by the end of the dialogue"})
+		m.unexpected(Fault{What: "cut short by the end of the dialogue"})
 	default:
-		m.unexpected(fault{what: "cut short by a release with cause", code: ber.Some(int32(cause))})
+		m.unexpected(Fault{What: "cut short by a release with cause", code: ber.Some(int32(cause))})
 	}
 }
 
 // checkExpectations fails a call that the SCP has cut short, or that has ended
 // without something it should have had. One that the drain ended may not have come to that.
-func (m *Machine) checkExpectations() {
+func (m *core) checkExpectations() {
 	e, met := &m.typ.Expect, m.c.met
 	if m.c.flags&cutShort != 0 {
 		m.checkCut()
@@ -147,17 +171,17 @@ func (m *Machine) checkExpectations() {
 	case m.c.flags&drainedEarly != 0:
 	case m.c.ending == measure.ByDrain && (e.ReleasedWith.Set || e.Announcement.Set):
 	case (e.Routed.V || e.ConnectedTo != "") && m.c.flags&routed == 0:
-		m.unexpected(fault{what: "never routed"})
+		m.unexpected(Fault{What: "never routed"})
 	case e.ReleasedWith.Set && met&metRelease == 0:
-		m.unexpected(fault{what: "not released"})
+		m.unexpected(Fault{What: "not released"})
 	case e.Granted > 0 && met&metGrant == 0:
-		m.unexpected(fault{what: "no time granted"})
+		m.unexpected(Fault{What: "no time granted"})
 	case e.Text != "" && met&metText == 0:
-		m.unexpected(fault{what: "not the expected text"})
+		m.unexpected(Fault{What: "not the expected text"})
 	case !e.Announcement.Set || met&metAnnouncement != 0:
 	case met&metOtherAnnouncement != 0:
-		m.unexpected(fault{what: "a different announcement"})
+		m.unexpected(Fault{What: "a different announcement"})
 	default:
-		m.unexpected(fault{what: "no announcement"})
+		m.unexpected(Fault{What: "no announcement"})
 	}
 }

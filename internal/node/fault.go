@@ -8,27 +8,26 @@ import (
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
-	"github.com/capload/capload/internal/wire/tcap"
 )
 
-// fault is a failure in parts. It is spelled out only the first time it is
+// Fault is a failure in parts. It is spelled out only the first time it is
 // seen, so that a flood of failures allocates nothing.
-type fault struct {
-	cause  measure.Cause
-	op     string // the operation that was at fault, if any
-	what   string
+type Fault struct {
+	Cause     measure.Cause
+	Op        string // the operation that was at fault, if any
+	What, Why string
+
 	digits number.Digits
 	code   ber.Opt[int32]
 	tenths camel.Tenths
-	why    string
 }
 
-func (f fault) failure() measure.Failure {
+func (f Fault) failure() measure.Failure {
 	var detail strings.Builder
-	if f.op != "" {
-		detail.WriteString(f.op + ": ")
+	if f.Op != "" {
+		detail.WriteString(f.Op + ": ")
 	}
-	detail.WriteString(f.what)
+	detail.WriteString(f.What)
 	if f.digits.Len() > 0 {
 		detail.WriteString(" " + number.ISUP.Format(f.digits))
 	}
@@ -38,10 +37,10 @@ func (f fault) failure() measure.Failure {
 	if f.tenths > 0 {
 		fmt.Fprint(&detail, " ", f.tenths)
 	}
-	if f.why != "" {
-		detail.WriteString(" " + f.why)
+	if f.Why != "" {
+		detail.WriteString(" " + f.Why)
 	}
-	return measure.Failure{Cause: f.cause, Detail: detail.String()}
+	return measure.Failure{Cause: f.Cause, Detail: detail.String()}
 }
 
 // faultID is an index into a faultTable, plus one.
@@ -52,19 +51,19 @@ type faultID uint8
 const maxFaults = 200
 
 type faultTable struct {
-	index    map[fault]faultID
+	index    map[Fault]faultID
 	failures []measure.Failure
 }
 
-func (t *faultTable) intern(f fault) faultID {
+func (t *faultTable) intern(f Fault) faultID {
 	id, known := t.index[f]
 	if !known && len(t.failures) >= maxFaults {
-		f = fault{cause: f.cause, what: measure.OtherDetail}
+		f = Fault{Cause: f.Cause, What: measure.OtherDetail}
 		id, known = t.index[f]
 	}
 	if !known {
 		if t.index == nil {
-			t.index = map[fault]faultID{}
+			t.index = map[Fault]faultID{}
 		}
 		t.failures = append(t.failures, f.failure())
 		id = faultID(len(t.failures))
@@ -81,59 +80,30 @@ func (t *faultTable) failure(id faultID) measure.Failure {
 }
 
 // fail marks the call failed. The first fault is the one that counts.
-func (m *Machine) fail(f fault) {
+func (m *core) fail(f Fault) {
 	if m.c.fault == 0 {
 		m.c.fault = m.faults.intern(f)
 		m.host.Failing(m.c, m.faults.failure(m.c.fault))
 	}
 }
 
-// op is the operation of the component in hand.
-func (m *Machine) op() camel.Op { return m.context.Purpose.Op(m.component.Code) }
+// Fail marks the call failed. The first fault is the one that counts.
+func (b Books) Fail(f Fault) { b.fail(f) }
 
-// reject refuses the component in hand (GSM 09.78 10.8.2).
-func (m *Machine) reject(problem tcap.Problem, f fault) {
-	m.fail(f)
-	m.refused = true
-	m.writer.Reject(m.component.ID, problem)
-}
+// Failed reports whether it has.
+func (b Books) Failed() bool { return b.c.fault != 0 }
 
-// parse decodes the argument of the component in hand, or rejects it.
-func (m *Machine) parse(argument camel.Value) bool {
-	err := argument.Parse(m.component.Parameter, m.typ.Version)
-	if err != nil {
-		m.reject(tcap.MistypedParameter, fault{cause: measure.DecodeError, op: m.op().String(), what: err.Error()})
+// TimeOut fails the call for want of an answer. If the link went down in the
+// meantime, the SCP is not to blame.
+func (b Books) TimeOut(waitingFor string) {
+	if b.host.LinkLost(b.c) {
+		b.fail(Fault{Cause: measure.LinkDown, What: "link lost while waiting for the SCP"})
+	} else {
+		b.fail(Fault{Cause: measure.TssfTimeout, What: waitingFor})
 	}
-	return err == nil
 }
 
-// generic is the parameter of taskRefused and systemFailure that says nothing more.
-var generic = camel.ErrorReason{Reason: ber.Some(camel.Enum(0))}
-
-// refuse answers the operation in hand with an error. One that says that
-// something is gone is no fault of the SCP's, if its message crossed our news of that.
-func (m *Machine) refuse(code camel.ErrorCode) {
-	m.refuseBecause(code, code == camel.UnexpectedComponentSequence || code == camel.UnknownLegID || code == camel.UnknownCSID || code == camel.UnknownPDPID)
-}
-
-func (m *Machine) refuseBecause(code camel.ErrorCode, gone bool) {
-	var parameter camel.Value
-	if code == camel.TaskRefused || code == camel.SystemFailure {
-		parameter = &generic
-	}
-	if !gone || !m.crossing() {
-		m.fail(fault{cause: measure.ProtocolError, op: m.op().String(), what: code.String()})
-	}
-	m.decline(code, parameter)
-}
-
-// decline answers the operation in hand with an error, and blames nobody.
-func (m *Machine) decline(code camel.ErrorCode, parameter camel.Value) {
-	m.refused = true
-	m.writer.Error(m.typ.Version, m.component.ID.V, code, parameter)
-}
-
-// succeed answers the operation in hand with a result, which may be nil.
-func (m *Machine) succeed(result camel.Value) {
-	m.writer.Result(m.typ.Version, m.component.ID.V, m.op(), result)
+// EndedTooSoon fails a call whose dialogue the SCP has ended without instructing it.
+func (b Books) EndedTooSoon() {
+	b.fail(Fault{Cause: measure.ProtocolError, What: "dialogue ended with the call still waiting for instructions"})
 }

@@ -5,8 +5,6 @@ import (
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
-	"github.com/capload/capload/internal/stack/dialogue"
-	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -53,7 +51,8 @@ func (d *initialDP) address(v Varying, digits number.Digits) number.Address {
 // Append and Parse make an initialDP a camel.Value that includes Raw.
 func (d *initialDP) Append(b []byte, v camel.Version) []byte {
 	start := len(b)
-	if b = d.Fixed().Append(b, v); len(d.Raw) == 0 {
+	b = d.Fixed().Append(b, v)
+	if len(d.Raw) == 0 {
 		return b
 	}
 	_, content, _ := ber.Next(b[start:])
@@ -64,28 +63,28 @@ func (d *initialDP) Append(b []byte, v camel.Version) []byte {
 func (d *initialDP) Parse(b []byte, v camel.Version) error { return d.Fixed().Parse(b, v) }
 
 // fillCall sets the varying parameters of an InitialDP.
-func (d *initialDP) fillCall(m *Machine, c *Call, p *parties) {
+func (d *initialDP) fillCall(m *core, c *Call, p *Parties) {
 	a, f, msc := &d.Call, &d.Fills, m.cfg.Switches.MSC(c.Switch)
 	if f[ServiceKey].On {
-		a.ServiceKey = p.serviceKey
+		a.ServiceKey = p.ServiceKey
 	}
 	if f[CalledParty].On {
-		a.CalledPartyNumber = d.party(CalledParty, p.called)
+		a.CalledPartyNumber = d.party(CalledParty, p.Called)
 	}
 	if f[CallingParty].On {
-		a.CallingPartyNumber = d.party(CallingParty, p.calling)
+		a.CallingPartyNumber = d.party(CallingParty, p.Calling)
 	}
 	if f[LocationNumber].On {
 		a.LocationNumber = d.party(LocationNumber, msc)
 	}
 	if f[OriginalCalled].On {
-		a.OriginalCalledPartyID = d.party(OriginalCalled, p.served.MSISDN)
+		a.OriginalCalledPartyID = d.party(OriginalCalled, p.Served.MSISDN)
 	}
 	if f[Redirecting].On {
-		a.RedirectingPartyID = d.party(Redirecting, p.served.MSISDN)
+		a.RedirectingPartyID = d.party(Redirecting, p.Served.MSISDN)
 	}
 	if f[CalledBCD].On {
-		a.CalledPartyBCDNumber = d.address(CalledBCD, p.called)
+		a.CalledPartyBCDNumber = d.address(CalledBCD, p.Called)
 	}
 	if f[MSCAddress].On {
 		a.MSCAddress = d.address(MSCAddress, msc)
@@ -99,10 +98,10 @@ func (d *initialDP) fillCall(m *Machine, c *Call, p *parties) {
 		x.GMSCAddressV2 = x.GMSCAddress
 	}
 	if f[IMSI].On {
-		a.IMSI = number.AppendIdentity(d.buffers[IMSI][:0], p.served.IMSI)
+		a.IMSI = number.AppendIdentity(d.buffers[IMSI][:0], p.Served.IMSI)
 	}
 	if f[Cell].On {
-		a.LocationInformation.Put().Cell.Put().CellGlobalID = m.cfg.Switches.appendCell(d.buffers[Cell][:0], &c.Arrival, 0)
+		a.LocationInformation.Put().Cell.Put().CellGlobalID = m.cfg.Switches.AppendCell(d.buffers[Cell][:0], &c.Arrival, 0)
 	}
 	if f[CallReference].On {
 		a.CallReferenceNumber = d.reference(m, c)
@@ -110,19 +109,20 @@ func (d *initialDP) fillCall(m *Machine, c *Call, p *parties) {
 	if f[TimeAndTimezone].On {
 		a.TimeAndTimezone = m.stamp.at(c.Due, m.cfg.Wall)
 	}
-	if a.CGEncountered = m.cfg.Types[c.Type].InitialDP.Call.CGEncountered; c.passedGap != camel.NoCGEncountered {
+	a.CGEncountered = m.cfg.Types[c.Type].InitialDP.Call.CGEncountered
+	if c.passedGap != camel.NoCGEncountered {
 		a.CGEncountered = ber.Some(c.passedGap)
 	}
 }
 
-func (d *initialDP) fillSMS(m *Machine, c *Call, p *parties) {
+func (d *initialDP) fillSMS(m *core, c *Call, p *Parties) {
 	a, f, msc := &d.SMS, &d.Fills, m.cfg.Switches.MSC(c.Switch)
 	d.fillCommon(m, c, p, &a.ServiceKey, &a.CallingPartyNumber, &a.IMSI, &a.TimeAndTimezone)
 	if f[CalledBCD].On {
-		a.DestinationSubscriberNumber = d.address(CalledBCD, p.called)
+		a.DestinationSubscriberNumber = d.address(CalledBCD, p.Called)
 	}
 	if f[CalledParty].On {
-		a.CalledPartyNumber = d.address(CalledParty, p.called)
+		a.CalledPartyNumber = d.address(CalledParty, p.Called)
 	}
 	if f[MSCAddress].On {
 		a.MSCAddress = d.address(MSCAddress, msc)
@@ -131,14 +131,14 @@ func (d *initialDP) fillSMS(m *Machine, c *Call, p *parties) {
 		a.LocationInformationMSC.Put().VLRNumber = d.address(VLRNumber, msc)
 	}
 	if f[Cell].On {
-		a.LocationInformationMSC.Put().Cell.Put().CellGlobalID = m.cfg.Switches.appendCell(d.buffers[Cell][:0], &c.Arrival, 0)
+		a.LocationInformationMSC.Put().Cell.Put().CellGlobalID = m.cfg.Switches.AppendCell(d.buffers[Cell][:0], &c.Arrival, 0)
 	}
 	if f[CallReference].On {
 		a.SMSReferenceNumber = d.reference(m, c)
 	}
 }
 
-func (d *initialDP) fillGPRS(m *Machine, c *Call, p *parties) {
+func (d *initialDP) fillGPRS(m *core, c *Call, p *Parties) {
 	a, f := &d.GPRS, &d.Fills
 	d.fillCommon(m, c, p, &a.ServiceKey, &a.MSISDN, &a.IMSI, &a.TimeAndTimezone)
 	d.locateGPRS(m, c, 0)
@@ -148,29 +148,29 @@ func (d *initialDP) fillGPRS(m *Machine, c *Call, p *parties) {
 }
 
 // locateGPRS sets where the subscriber is after some moves.
-func (d *initialDP) locateGPRS(m *Machine, c *Call, moves uint32) {
+func (d *initialDP) locateGPRS(m *core, c *Call, moves uint32) {
 	a, f := &d.GPRS, &d.Fills
 	if f[MSCAddress].On {
 		a.Location.Put().SGSNNumber = d.address(MSCAddress, m.cfg.Switches.MSC(c.Switch))
 	}
 	if f[Cell].On {
-		a.Location.Put().Cell = m.cfg.Switches.appendCell(d.buffers[Cell][:0], &c.Arrival, moves)
+		a.Location.Put().Cell = m.cfg.Switches.AppendCell(d.buffers[Cell][:0], &c.Arrival, moves)
 	}
 	if f[RouteingArea].On {
-		a.Location.Put().RouteingAreaIdentity = m.cfg.Switches.appendRouteingArea(d.buffers[RouteingArea][:0], &c.Arrival)
+		a.Location.Put().RouteingAreaIdentity = m.cfg.Switches.AppendRouteingArea(d.buffers[RouteingArea][:0], &c.Arrival)
 	}
 }
 
 // fillCommon sets what InitialDPSMS and InitialDPGPRS have alike.
-func (d *initialDP) fillCommon(m *Machine, c *Call, p *parties, key *camel.ServiceKey, calling *number.Address, imsi *number.Identity, at *number.Timestamp) {
+func (d *initialDP) fillCommon(m *core, c *Call, p *Parties, key *camel.ServiceKey, calling *number.Address, imsi *number.Identity, at *number.Timestamp) {
 	if d.Fills[ServiceKey].On {
-		*key = p.serviceKey
+		*key = p.ServiceKey
 	}
 	if d.Fills[CallingParty].On {
-		*calling = d.address(CallingParty, p.calling)
+		*calling = d.address(CallingParty, p.Calling)
 	}
 	if d.Fills[IMSI].On {
-		*imsi = number.AppendIdentity(d.buffers[IMSI][:0], p.served.IMSI)
+		*imsi = number.AppendIdentity(d.buffers[IMSI][:0], p.Served.IMSI)
 	}
 	if d.Fills[TimeAndTimezone].On {
 		*at = m.stamp.at(c.Due, m.cfg.Wall)
@@ -178,33 +178,38 @@ func (d *initialDP) fillCommon(m *Machine, c *Call, p *parties, key *camel.Servi
 }
 
 // reference is unique to the call: 24 bits for the run, and 40 for the call.
-func (d *initialDP) reference(m *Machine, c *Call) []byte {
+func (d *initialDP) reference(m *core, c *Call) []byte {
 	return binary.BigEndian.AppendUint64(d.buffers[CallReference][:0], uint64(m.cfg.ReferenceSalt)<<40|c.Number&(1<<40-1))
 }
 
-// Opening makes the Begin of the call in hand again, for the record of one that
-// failed while it was not being recorded. Whole reports that, apart from a
-// message being received now, the call has exchanged nothing else. The result is
-// valid until the Machine next sends.
-func (m *Machine) Opening() (e *network.Envelope, begin []byte, whole bool) {
-	c := m.c
-	if c.Unsolicited() || c.messages == 0 {
-		return nil, nil, c.messages == 0
-	}
-	var w dialogue.Writer
-	d := dialogue.Dialogue{Local: c.Local}
-	m.parties.draw(m.cfg, m.typ, &c.Arrival)
-	m.entity.opening(&w, &d)
-	m.address(c, m.peers.home[c.Type])
-	return &m.envelope, w.Send(&d, m.typ.context.OID), c.messages == 1
+// InitialDP returns the argument that opens the call in hand, with any raw elements of its type's.
+func (t Turn) InitialDP() camel.Value {
+	d := &t.initialDPs[t.c.Type]
+	d.fillCall(t.core, t.c, t.Parties())
+	return d
 }
 
-// Describe names a call's subscriber, for people.
-func (m *Machine) Describe(c *Call) (msisdn, imsi string) {
-	if c.Unsolicited() {
-		return "", ""
-	}
-	var p parties
-	m.cfg.Subscribers.Lookup(c.Subscriber, &p.served)
-	return p.served.MSISDN.String(), p.served.IMSI.String()
+// InitialDPSMS is InitialDP for a short message.
+func (t Turn) InitialDPSMS() camel.Value {
+	d := &t.initialDPs[t.c.Type]
+	d.fillSMS(t.core, t.c, t.Parties())
+	return d
 }
+
+// InitialDPGPRS is InitialDP for packet data. Its parts may be changed before it is sent.
+func (t Turn) InitialDPGPRS() (whole camel.Value, parts *camel.InitialDPGPRSArg) {
+	d := &t.initialDPs[t.c.Type]
+	d.GPRS = t.typ.InitialDP.GPRS
+	d.fillGPRS(t.core, t.c, t.Parties())
+	return d, &d.GPRS
+}
+
+// LocateGPRS says where the subscriber is after some moves.
+func (t Turn) LocateGPRS(moves uint32) ber.Opt[camel.LocationInformationGPRS] {
+	d := &t.initialDPs[t.c.Type]
+	d.locateGPRS(t.core, t.c, moves)
+	return d.GPRS.Location
+}
+
+// ChargingID is the call's own, for a PDP context.
+func (t Turn) ChargingID() []byte { return t.initialDPs[t.c.Type].reference(t.core, t.c)[4:] }

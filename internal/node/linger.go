@@ -20,7 +20,7 @@ const MaxLingering = 1 << 20
 // minLastWait is the least that a run waits for the SCP's word on its last reports.
 const minLastWait = 2 * time.Second
 
-func (m *Machine) linger() {
+func (m *core) linger() {
 	c := m.c
 	if m.lingering >= MaxLingering {
 		c.State = dialogue.Closed
@@ -35,7 +35,7 @@ func (m *Machine) linger() {
 
 // performLate takes an operation that crossed our last report. Nothing is left
 // for it to act on, but an SCP that tests the dialogue is told that it is over.
-func (m *Machine) performLate(op camel.Op) {
+func (m *core) performLate(op camel.Op) {
 	if op == camel.ActivityTest {
 		m.send(m.writer.End(&m.c.Dialogue, m.context.OID))
 	}
@@ -63,7 +63,7 @@ func (m *Machine) Cut(now clock.Time) {
 		if c.flags&lingering != 0 {
 			m.finish()
 		} else {
-			m.entity.resolveAll()
+			m.entity.ResolveAll()
 		}
 	}
 }

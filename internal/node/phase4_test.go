@@ -13,9 +13,7 @@ func resumeLeg(l camel.Leg) part {
 	return resume(camel.LegOrCallSegment{LegID: ber.Some(camel.Sending(l))})
 }
 
-func resumeSegment(id camel.CallSegmentID) part {
-	return resume(camel.LegOrCallSegment{CallSegmentID: ber.Some(id)})
-}
+var resumeFirstSegment = resume(camel.LegOrCallSegment{CallSegmentID: ber.Some(camel.InitialSegment)})
 
 func resume(target camel.LegOrCallSegment) part {
 	arg := new(camel.ContinueWithArgumentArg)
@@ -41,10 +39,10 @@ func TestAThirdPartyJoinsIsSplitOffAndIsDropped(t *testing.T) {
 	r.expect("Continue: returnResult initiateCallAttempt", "offeredCamel4Functionalities")
 	r.wait(2 * time.Second)
 	r.expect("Continue: eventReportBCSM", "oAnswer", "legID 3", "destinationAddress 333")
-	scp.send(op(camel.MoveLeg, &camel.MoveLegArg{LegIDToMove: camel.Sending(3)}), resumeLeg(3), resumeSegment(1))
+	scp.send(op(camel.MoveLeg, &camel.MoveLegArg{LegIDToMove: camel.Sending(3)}), resumeLeg(3), resumeFirstSegment)
 	r.expect("Continue: returnResult")
 	scp.send(op(camel.PlayTone, &camel.PlayToneArg{LegOrCallSegment: camel.LegOrCallSegment{CallSegmentID: ber.Some(camel.InitialSegment)}}),
-		op(camel.SplitLeg, &camel.SplitLegArg{LegToBeSplit: camel.Sending(3), NewCallSegment: ber.Some[camel.CallSegmentID](5)}), resumeSegment(1),
+		op(camel.SplitLeg, &camel.SplitLegArg{LegToBeSplit: camel.Sending(3), NewCallSegment: ber.Some[camel.CallSegmentID](5)}), resumeFirstSegment,
 		op(camel.DisconnectLeg, &camel.DisconnectLegArg{LegToBeReleased: camel.Sending(3)}))
 	r.expect("Continue: returnResult, returnResult")
 	r.wait(time.Minute)

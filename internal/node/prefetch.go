@@ -9,10 +9,17 @@ import "github.com/capload/capload/internal/engine/slab"
 // Crowded reports whether more calls are open than a processor's cache holds.
 func (m *Machine) Crowded() bool { return m.calls.Len() > 8192 }
 
+func (m *core) prefetch(slot slab.Slot) {
+	slab.Prefetch(m.calls.At(slot))
+	for _, p := range m.prefetchers {
+		p.Prefetch(slot)
+	}
+}
+
 // lookAhead fetches what the next timers will need.
-func (m *Machine) lookAhead() {
+func (m *core) lookAhead() {
 	if first, second, ok := m.wheel.Upcoming(); ok {
-		slab.Prefetch(m.calls.At(second))
+		m.prefetch(second)
 		c := m.calls.At(first) // fetched the time before
 		slab.Prefetch(&m.cfg.Switches.rows[c.Switch])
 	}
@@ -25,7 +32,7 @@ func (m *Machine) Expect(ids []uint32, also func(*Call)) {
 	}
 	for _, id := range ids {
 		if slot, c := m.calls.Find(id); c != nil {
-			slab.Prefetch(c)
+			m.prefetch(slot)
 			m.wheel.Expect(slot)
 		}
 	}

@@ -20,19 +20,19 @@ type queryLog [queriedSubscribers]struct {
 	queries    [queriesPerSubscriber]struct{ from, to clock.Time } // the latest last
 }
 
-// noteQuery records that the HLR has had the dialogue in hand until now.
-func (m *Machine) noteQuery(about subscriber.Index) {
-	if m.queries == nil {
-		m.queries = new(queryLog)
+// NoteQuery records that the HLR has had the dialogue in hand until now.
+func (b Books) NoteQuery(about subscriber.Index) {
+	if b.queries == nil {
+		b.queries = new(queryLog)
 	}
-	entry := &m.queries[about%queriedSubscribers]
+	entry := &b.queries[about%queriedSubscribers]
 	if entry.subscriber != about {
 		entry.subscriber = about
 		clear(entry.queries[:])
 	}
 	copy(entry.queries[:], entry.queries[1:])
 	latest := &entry.queries[queriesPerSubscriber-1]
-	latest.from, latest.to = m.c.Due, max(m.c.Due, m.actual)
+	latest.from, latest.to = b.c.Due, max(b.c.Due, b.actual)
 }
 
 // spent is for how long, between two times, the HLR had a query about the subscriber.

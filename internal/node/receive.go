@@ -31,14 +31,13 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 		return
 	}
 	m.load(slot, c)
-	switch {
-	case tid.Value == c.Local && c.State != dialogue.Idle:
+	if tid.Value == c.Local && c.State != dialogue.Idle {
 		m.handle(in, &msg, err)
-	case tid.Value != c.Local && m.typ.Kind.IsCall():
-		m.gsm.assistant.enter()
+	} else if brancher, ok := m.entity.(Brancher); ok && tid.Value != c.Local {
+		brancher.EnterBranch()
 		m.handle(in, &msg, err)
-		m.gsm.assistant.leave()
-	default: // for an earlier TCAP dialogue of a GPRS dialogue
+		brancher.LeaveBranch()
+	} else { // for one of its earlier transactions
 		m.receiveUnknown(from, in, &msg, err)
 		return
 	}
@@ -46,16 +45,16 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 }
 
 // handle takes a message of the dialogue in hand.
-func (m *Machine) handle(in *network.Indication, msg *tcap.Message, err error) {
+func (m *core) handle(in *network.Indication, msg *tcap.Message, err error) {
 	c := m.c
 	m.host.Heard(c)
 	m.userInformation = msg.Dialogue.UserInformation
 	switch {
 	case in.Returned.Set:
-		m.fail(fault{cause: measure.SCCPReturn, what: in.Returned.V.String()})
+		m.fail(Fault{Cause: measure.SCCPReturn, What: in.Returned.V.String()})
 		m.abort(camel.AbnormalProcessing)
 	case err != nil:
-		m.fail(fault{cause: measure.DecodeError, op: "TCAP", what: err.Error()})
+		m.fail(Fault{Cause: measure.DecodeError, Op: "TCAP", What: err.Error()})
 		m.abortTransaction(msg, err)
 	case msg.Type == tcap.Abort:
 		m.aborted(msg)
@@ -74,7 +73,7 @@ func abortCause(err error) tcap.PAbortCause {
 }
 
 // abortTransaction closes a dialogue whose transaction portion was bad.
-func (m *Machine) abortTransaction(msg *tcap.Message, err error) {
+func (m *core) abortTransaction(msg *tcap.Message, err error) {
 	peer := msg.OTID
 	if m.c.State == dialogue.Active {
 		peer = m.c.Remote()
@@ -85,27 +84,27 @@ func (m *Machine) abortTransaction(msg *tcap.Message, err error) {
 	}
 }
 
-func (m *Machine) aborted(msg *tcap.Message) {
-	f := fault{cause: measure.UserAbort, what: "no reason given"}
+func (m *core) aborted(msg *tcap.Message) {
+	f := Fault{Cause: measure.UserAbort, What: "no reason given"}
 	reason, hasReason := camel.ParseAbortReason(msg.Dialogue.UserInformation)
 	switch {
 	case msg.PAbort.Set:
-		f = fault{cause: measure.ProviderAbort, what: msg.PAbort.V.String()}
+		f = Fault{Cause: measure.ProviderAbort, What: msg.PAbort.V.String()}
 	case msg.Dialogue.Refused:
-		f.what = msg.Dialogue.Refusal()
+		f.What = msg.Dialogue.Refusal()
 	case msg.Dialogue.FromProvider:
-		f.what = "abnormal dialogue"
+		f.What = "abnormal dialogue"
 	case hasReason:
-		f.what = reason.String()
+		f.What = reason.String()
 	}
 	if msg.Dialogue.FromProvider {
-		f.cause = measure.ProviderAbort
+		f.Cause = measure.ProviderAbort
 	}
 	m.c.State = dialogue.Closed
 	if m.hasEnded() {
-		f.why = "after the call had ended"
+		f.Why = "after the call had ended"
 	}
-	if f.cause != measure.UserAbort || !m.hasEnded() || !m.typ.Expect.MayAbort {
+	if f.Cause != measure.UserAbort || !m.hasEnded() || !m.typ.Expect.MayAbort {
 		m.fail(f)
 	}
 }
@@ -113,15 +112,15 @@ func (m *Machine) aborted(msg *tcap.Message) {
 // establish takes the first reply, and reports whether it accepts our
 // application context (GSM 09.78 10.3.3, 10.3.4). A reply with no dialogue
 // portion is taken as a yes.
-func (m *Machine) establish(in *network.Indication, msg *tcap.Message) bool {
+func (m *core) establish(in *network.Indication, msg *tcap.Message) bool {
 	c, d := m.c, &msg.Dialogue
 	c.Accept(msg)
 	c.peer = m.peers.follow(c.peer, in)
 	switch {
 	case d.Refused:
-		m.fail(fault{cause: measure.UserAbort, what: d.Refusal()})
+		m.fail(Fault{Cause: measure.UserAbort, What: d.Refusal()})
 	case d.Kind != tcap.NoDialogue && !bytes.Equal(d.Context, m.context.OID):
-		m.fail(fault{cause: measure.ProtocolError, what: "answered in another application context"})
+		m.fail(Fault{Cause: measure.ProtocolError, What: "answered in another application context"})
 	default:
 		return true
 	}
@@ -130,7 +129,7 @@ func (m *Machine) establish(in *network.Indication, msg *tcap.Message) bool {
 }
 
 // abandon aborts the dialogue, unless msg has ended it already.
-func (m *Machine) abandon(msg *tcap.Message) {
+func (m *core) abandon(msg *tcap.Message) {
 	if msg.Type == tcap.End {
 		m.c.State = dialogue.Closed
 	} else {
@@ -138,13 +137,13 @@ func (m *Machine) abandon(msg *tcap.Message) {
 	}
 }
 
-func (m *Machine) receiveComponents(msg *tcap.Message) {
+func (m *core) receiveComponents(msg *tcap.Message) {
 	c := m.c
 	m.receiving, m.refused = true, false
 	for m.ahead = msg.Components; len(m.ahead) > 0 && c.State != dialogue.Closed; {
 		m.receiveComponent(msg)
 		if m.writer.Pending() > maxAnswer {
-			m.fail(fault{cause: measure.ProtocolError, what: "too many operations in one message"})
+			m.fail(Fault{Cause: measure.ProtocolError, What: "too many operations in one message"})
 			m.abandon(msg)
 		}
 	}
@@ -153,61 +152,49 @@ func (m *Machine) receiveComponents(msg *tcap.Message) {
 			c.State = dialogue.Closed
 		}
 		if c.flags&lingering == 0 {
-			m.entity.heard(msg.Type == tcap.End)
+			m.entity.Heard(msg.Type == tcap.End)
 		}
 	}
 	m.receiving = false
 }
 
 // receiveComponent takes the next of those ahead (TS 29.078 14.1.1.4.1).
-func (m *Machine) receiveComponent(msg *tcap.Message) {
+func (m *core) receiveComponent(msg *tcap.Message) {
 	comp := &m.component
 	var err error
 	m.ahead, err = comp.Parse(m.ahead)
 	switch {
 	case comp.Kind == tcap.Reject: // even a bad Reject is never rejected
-		m.fail(fault{cause: measure.Reject, what: comp.Problem.String()})
+		m.fail(Fault{Cause: measure.Reject, What: comp.Problem.String()})
 		m.abandon(msg)
 	case err != nil:
 		problem, _ := errors.AsType[tcap.Problem](err)
-		m.reject(problem, fault{cause: measure.DecodeError, op: "TCAP", what: problem.String()})
+		m.reject(problem, Fault{Cause: measure.DecodeError, Op: "TCAP", What: problem.String()})
 		m.ahead = nil // Q.774 3.2.2.2
 	case comp.Kind == tcap.Invoke:
 		m.perform()
 	case comp.Kind == tcap.ReturnError:
-		m.fail(fault{cause: measure.ReturnError, what: m.context.Purpose.ErrorName(comp.Code)})
+		m.fail(Fault{Cause: measure.ReturnError, What: m.context.Purpose.ErrorName(comp.Code)})
 		m.abandon(msg) // the SCP should have sent it in an End (GSM 09.78 10.2.1)
 	case comp.Kind == tcap.ReturnResultNotLast:
-		m.reject(tcap.MistypedResult, fault{cause: measure.ProtocolError, what: "a result in several parts"})
-	case m.c.flags&lingering != 0 || !m.entity.returned():
-		m.reject(tcap.ReturnResultUnexpected, fault{cause: measure.ProtocolError, what: "a result that nothing asked for"})
+		m.reject(tcap.MistypedResult, Fault{Cause: measure.ProtocolError, What: "a result in several parts"})
+	case m.c.flags&lingering != 0 || !m.entity.Returned():
+		m.reject(tcap.ReturnResultUnexpected, Fault{Cause: measure.ProtocolError, What: "a result that nothing asked for"})
 	}
 }
 
-// operationsAhead yields those that follow the one in hand, in its message.
-func (m *Machine) operationsAhead(yield func(camel.Op) bool) {
-	var c tcap.Component
-	for rest := m.ahead; len(rest) > 0; {
-		var err error
-		rest, err = c.Parse(rest)
-		if err != nil || c.Kind == tcap.Invoke && !yield(m.context.Purpose.Op(c.Code)) {
-			return
-		}
-	}
-}
-
-func (m *Machine) perform() {
+func (m *core) perform() {
 	switch op := m.op(); {
 	case m.refused: // those after one that has failed are discarded (TS 29.078 14.1.1.2)
 	case m.c.flags&lingering != 0:
 		m.performLate(op)
 	case op.In(m.typ.Version):
-		m.entity.perform(op)
+		m.entity.Perform(op)
 	default:
 		m.unrecognized()
 	}
 }
 
-func (m *Machine) unrecognized() {
-	m.reject(tcap.UnrecognizedOperation, fault{cause: measure.ProtocolError, what: "unrecognized operation", why: m.context.Purpose.OpName(m.component.Code)})
+func (m *core) unrecognized() {
+	m.reject(tcap.UnrecognizedOperation, Fault{Cause: measure.ProtocolError, What: "unrecognized operation", Why: m.context.Purpose.OpName(m.component.Code)})
 }

@@ -7,22 +7,27 @@ import (
 	"github.com/capload/capload/internal/run/measure"
 )
 
-// request is a message that waits for the SCP. The zero value is none. Each one
+// Request is a message that waits for the SCP. The zero value is none. Each one
 // is resolved exactly once, which gives its latency sample.
-type request struct {
+type Request struct {
 	due  clock.Time
 	sent clock.Time // the real time, which is later if the worker is behind
 }
 
-func (r *request) pending() bool { return r.sent != 0 }
+// Pending reports whether there is one.
+func (r *Request) Pending() bool { return r.sent != 0 }
 
-// resolution is how a request's wait ended.
-type resolution uint8
+// Due is when it was due.
+func (r *Request) Due() clock.Time { return r.due }
 
+// Resolution is how a request's wait ended.
+type Resolution uint8
+
+// The resolutions.
 const (
-	byAnswer resolution = iota
-	byTimeOut
-	asMoot // events overtook it
+	ByAnswer Resolution = iota
+	ByTimeOut
+	AsMoot // events overtook it
 )
 
 // Wait is a request that has been resolved.
@@ -33,47 +38,51 @@ type Wait struct {
 	TimedOut         bool
 }
 
-// ask makes the message in hand a request.
-func (m *Machine) ask() request {
-	m.requests++
-	return request{due: min(m.now, m.actual), sent: m.actual}
+// Ask makes the message in hand a request.
+func (b Books) Ask() Request {
+	b.requests++
+	return Request{due: min(b.now, b.actual), sent: b.actual}
 }
 
-// resolve ends the wait of a request, if there is one.
-func (m *Machine) resolve(op measure.Operation, r *request, how resolution) {
-	if r.pending() {
-		m.resolveAt(m.now, op, r, how)
+// Resolve ends the wait of a request, if there is one.
+func (b Books) Resolve(op measure.Operation, r *Request, how Resolution) {
+	if r.Pending() {
+		b.ResolveAt(b.now, op, r, how)
 	}
 }
 
-func (m *Machine) resolveAt(at clock.Time, op measure.Operation, r *request, how resolution) {
-	m.requests--
-	m.wait = Wait{Op: op, Due: r.due, Sent: r.sent, Until: at, TimedOut: how == byTimeOut}
-	*r = request{}
-	if m.unsent && m.wait.Sent == m.actual { // no link took it, so the SCP was never asked
+// ResolveAt is Resolve for a pending request whose wait had ended at an earlier time.
+func (b Books) ResolveAt(at clock.Time, op measure.Operation, r *Request, how Resolution) {
+	b.requests--
+	b.wait = Wait{Op: op, Due: r.due, Sent: r.sent, Until: at, TimedOut: how == ByTimeOut}
+	*r = Request{}
+	if b.unsent && b.wait.Sent == b.actual { // no link took it, so the SCP was never asked
 		return
 	}
-	if how == byAnswer {
-		m.slowest = max(m.slowest, at.Sub(m.wait.Sent))
-		m.shownNews(m.wait.Sent)
+	if how == ByAnswer {
+		b.slowest = max(b.slowest, at.Sub(b.wait.Sent))
+		b.ShownNews(b.wait.Sent)
 	}
-	if m.queries != nil && !m.c.Unsolicited() {
-		m.wait.Elsewhere = m.queries.spent(m.c.Subscriber, m.wait.Sent, at)
+	if b.queries != nil && !b.c.Unsolicited() {
+		b.wait.Elsewhere = b.queries.spent(b.c.Subscriber, b.wait.Sent, at)
 	}
-	m.host.Waited(m.c, &m.wait)
+	b.host.Waited(b.c, &b.wait)
 }
 
-// noteNews is for when something has ended that the SCP may be about to act on.
-func (m *Machine) noteNews() { m.c.newsAt = m.actual }
+// NoteNews is for when something has ended that the SCP may be about to act on.
+func (b Books) NoteNews() { b.c.newsAt = b.actual }
 
-// shownNews takes the SCP's reaction to a message that we sent at the given
+// Sent is the real time at which the message in hand leaves.
+func (b Books) Sent() clock.Time { return b.actual }
+
+// ShownNews takes the SCP's reaction to a message that we sent at the given
 // time. Messages stay in order, so it has had whatever we sent before.
-func (m *Machine) shownNews(sent clock.Time) {
-	if sent >= m.c.newsAt {
-		m.c.newsAt = 0
+func (b Books) ShownNews(sent clock.Time) {
+	if sent >= b.c.newsAt {
+		b.c.newsAt = 0
 	}
 }
 
-// crossing reports whether the message in hand may have been sent before the
+// Crossing reports whether the message in hand may have been sent before the
 // SCP had our news. It is not for longer than the SCP may take over anything.
-func (m *Machine) crossing() bool { return m.c.newsAt != 0 && m.now.Sub(m.c.newsAt) <= m.cfg.Tssf }
+func (b Books) Crossing() bool { return b.c.newsAt != 0 && b.now.Sub(b.c.newsAt) <= b.cfg.Tssf }

@@ -12,6 +12,7 @@ import (
 	"github.com/capload/capload/internal/engine/slab"
 	"github.com/capload/capload/internal/input/subscriber"
 	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/node/entities"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/stack/dialogue"
 	"github.com/capload/capload/internal/stack/network"
@@ -51,7 +52,7 @@ func newRig(t *testing.T, call string, overrides ...string) *rig {
 	t.Helper()
 	r := &rig{t: t, now: clock.Time(time.Second), engaged: map[subscriber.Index]bool{}}
 	r.cfg = &sim.Check(t, sim.Read(t, "ssfs: 1\ncalls: [{"+call+"}]", overrides...), engine.Whole).Plan.SSF
-	r.machine = node.New(r.cfg, r, node.Sizing{IDs: slab.AllIDs, FirstID: 1<<32 - 3, Limit: 1000}, r.now)
+	r.machine = node.New(r.cfg, entities.All, r, node.Sizing{IDs: slab.AllIDs, FirstID: 1<<32 - 3, Limit: 1000}, r.now)
 	return r
 }
 

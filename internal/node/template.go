@@ -82,13 +82,13 @@ func (t *Template) Fixed() camel.Value {
 	return &t.Call
 }
 
-// ipSSPCapabilities is a gsmSRF, which can be reached by address.
-var ipSSPCapabilities = []byte{0x01}
+// IPSSPCapabilities is a gsmSRF, which can be reached by address.
+var IPSSPCapabilities = []byte{0x01}
 
 // Bit strings, each after its count of unused bits.
 var (
-	allCamelPhases     = []byte{4, 0xf0}
-	camel4Capabilities = []byte{4, 0xff, 0x74, 0x70} // see docs/conformance.md
+	AllCamelPhases     = []byte{4, 0xf0}
+	CAMEL4Capabilities = []byte{4, 0xff, 0x74, 0x70} // see docs/conformance.md
 )
 
 func defaultTemplate(kind Kind, v camel.Version) (t Template) {
@@ -115,7 +115,7 @@ func defaultTemplate(kind Kind, v camel.Version) (t Template) {
 
 func defaultCall(a *camel.InitialDPArg, kind Kind, v camel.Version) []Varying {
 	const ordinarySubscriber, telephony = 0x0a, 0x11
-	a.CallingPartysCategory, a.IPSSPCapabilities = []byte{ordinarySubscriber}, ipSSPCapabilities
+	a.CallingPartysCategory, a.IPSSPCapabilities = []byte{ordinarySubscriber}, IPSSPCapabilities
 	a.BearerCapability.Put().BearerCap = []byte{0x80, 0x90, 0xa3} // speech, 64 kbit/s, A-law
 	a.ExtBasicServiceCode.Put().Teleservice = []byte{telephony}
 	a.EventTypeBCSM = ber.Some(camel.CollectedInfo)
@@ -136,7 +136,7 @@ func defaultCall(a *camel.InitialDPArg, kind Kind, v camel.Version) []Varying {
 	}
 	if v >= camel.V4 {
 		x := a.Extension.Put()
-		x.SupportedCamelPhases, x.OfferedCamel4Functionalities = allCamelPhases, camel4Capabilities
+		x.SupportedCamelPhases, x.OfferedCamel4Functionalities = AllCamelPhases, CAMEL4Capabilities
 		x.CollectInformationAllowed, x.ReleaseCallArgExtensionAllowed = kind == Originating, true
 	}
 	return on

@@ -70,6 +70,16 @@ func (k Kind) Since() camel.Version { return kindTraits[k].since }
 // Opening is the operation that opens its dialogue.
 func (k Kind) Opening() measure.Operation { return kindTraits[k].opening }
 
+// Assist is the node that a temporary connection reaches (TS 29.078 4.1.2).
+type Assist uint8
+
+// The assisting nodes.
+const (
+	AssistingSSF Assist = iota // waits for ConnectToResource
+	AssistingSRF               // is connected at once
+	NoAssist                   // some real node, which is not emulated
+)
+
 // TypeID is an index into Config.Types.
 type TypeID uint8
 
@@ -121,6 +131,9 @@ func NewType(kind Kind, version camel.Version) Type {
 	}
 }
 
+// MaxSetupTime is how soon a busy or unroutable number is found to be so.
+const MaxSetupTime = time.Second
+
 // Typical is how long a dialogue lasts on average, and how many messages it
 // has, with an SCP that follows each call to its end in one charging period.
 func (t *Type) Typical() (life time.Duration, messages float64) {
@@ -139,8 +152,8 @@ func (t *Type) Typical() (life time.Duration, messages float64) {
 		return time.Duration(len(t.Replies)) * ring, float64(2 + 2*len(t.Replies))
 	}
 	lives := [...]time.Duration{
-		measure.Answered: ring + t.Hold.Mean(), measure.Busy: min(ring, maxSetupTime), measure.NoAnswer: t.NoAnswer,
-		measure.Abandoned: ring, measure.Unroutable: min(ring, maxSetupTime),
+		measure.Answered: ring + t.Hold.Mean(), measure.Busy: min(ring, MaxSetupTime), measure.NoAnswer: t.NoAnswer,
+		measure.Abandoned: ring, measure.Unroutable: min(ring, MaxSetupTime),
 	}
 	for fate := range t.Fates {
 		life += time.Duration(t.Fates.Share(fate) * float64(lives[fate]))
@@ -148,26 +161,28 @@ func (t *Type) Typical() (life time.Duration, messages float64) {
 	return life, 4 + t.Fates.Share(int(measure.Answered))
 }
 
-// parties is who takes part in a call.
-type parties struct {
-	served          subscriber.Subscriber
-	called, calling number.Digits
-	serviceKey      camel.ServiceKey
+// Parties is who takes part in a call, and the service that they ask for.
+type Parties struct {
+	Served          subscriber.Subscriber
+	Called, Calling number.Digits
+	ServiceKey      camel.ServiceKey
 }
 
-func (p *parties) draw(cfg *Config, t *Type, a *Arrival) {
-	cfg.Subscribers.Lookup(a.Subscriber, &p.served)
-	p.serviceKey = p.served.ServiceKey.Or(t.ServiceKey)
-	switch p.called = p.served.Called; {
+func (p *Parties) draw(cfg *Config, t *Type, a *Arrival) {
+	cfg.Subscribers.Lookup(a.Subscriber, &p.Served)
+	p.ServiceKey = p.Served.ServiceKey.Or(t.ServiceKey)
+	p.Called = p.Served.Called
+	switch {
 	case t.Kind.Terminates():
-		p.called = p.served.MSISDN
-	case p.called.Len() == 0:
-		p.called = t.Called.Draw(cfg.Draw(a.Number, forCalled, 0))
+		p.Called = p.Served.MSISDN
+	case p.Called.Len() == 0:
+		p.Called = t.Called.Draw(cfg.Draw(a.Number, forCalled, 0))
 	}
-	switch p.calling = p.served.Calling; {
+	p.Calling = p.Served.Calling
+	switch {
 	case !t.Kind.Terminates() && t.Kind != Forwarded:
-		p.calling = p.served.MSISDN
-	case p.calling.Len() == 0:
-		p.calling = t.Calling.Draw(cfg.Draw(a.Number, forCalling, 0))
+		p.Calling = p.Served.MSISDN
+	case p.Calling.Len() == 0:
+		p.Calling = t.Calling.Draw(cfg.Draw(a.Number, forCalling, 0))
 	}
 }

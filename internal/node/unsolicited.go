@@ -35,40 +35,25 @@ func UnsolicitedTypes(mix []Type) (types []Type) {
 	return types
 }
 
-// Addressee says which Machine a message is for: the one that has a transaction
-// id, or the one that has a switch. With neither, any will do.
-func (cfg *Config) Addressee(in *network.Indication) (id ber.Opt[uint32], at ber.Opt[SwitchID]) {
-	if tid := tcap.Destination(in.Data); tid.Len > 0 && !in.Returned.Set {
-		return ber.Opt[uint32]{V: tid.Value, Set: tid.Len == 4}, at
+// Addressee says which Machine a message is for.
+func (roles Roles) Addressee(cfg *Config, in *network.Indication) Addressee {
+	tid := tcap.Destination(in.Data)
+	if tid.Len > 0 && !in.Returned.Set {
+		return Addressee{ID: ber.Opt[uint32]{V: tid.Value, Set: tid.Len == 4}}
 	}
 	var msg tcap.Message
 	var first tcap.Component
 	_ = msg.Parse(in.Data) // whoever handles it reports the error
 	_, _ = first.Parse(msg.Components)
-	switch context := camel.FindContext(msg.Dialogue.Context); {
-	case in.Returned.Set:
-		id = ber.Opt[uint32]{V: msg.OTID.Value, Set: msg.OTID.Len == 4}
-	case context == nil:
-	case context.Purpose == camel.ForSCFGPRS:
-		r, _ := camel.FindGPRSReference(msg.Dialogue.UserInformation) // likewise
-		id = ber.Some(referenceID(r))
-	case context.Purpose == camel.ForInterrogation:
-		var arg camel.AnyTimeInterrogationArg
-		if arg.Parse(first.Parameter, context.Version) == nil {
-			at = cfg.homeOf(&arg.Subscriber)
-		}
-	case context.Purpose == camel.ForModification:
-		var arg camel.AnyTimeModificationArg
-		if arg.Parse(first.Parameter, context.Version) == nil {
-			at = cfg.homeOf(&arg.Subscriber)
+	if in.Returned.Set {
+		return Addressee{ID: ber.Opt[uint32]{V: msg.OTID.Value, Set: msg.OTID.Len == 4}}
+	}
+	if context := camel.FindContext(msg.Dialogue.Context); context != nil {
+		if i := roles.find(context.Purpose); i >= 0 && roles[i].Addressee != nil {
+			return roles[i].Addressee(cfg, context, msg.Dialogue.UserInformation, first.Parameter)
 		}
 	}
-	return id, at
-}
-
-func (cfg *Config) homeOf(id *camel.SubscriberIdentity) ber.Opt[SwitchID] {
-	i, known := cfg.findSubscriber(id)
-	return ber.Opt[SwitchID]{V: cfg.Switches.Home(i), Set: known}
+	return Addressee{}
 }
 
 // receiveUnknown handles a message for no open transaction (Q.774 table 7).
@@ -101,21 +86,32 @@ func (m *Machine) accept(from Link, in *network.Indication, begin *tcap.Message)
 	switch {
 	case context == nil:
 		return m.writer.Refuse(begin)
-	case context.Purpose == camel.ForSCFGPRS:
-		if reason, resumed := m.gprs.resume(begin); !resumed {
+	case slices.Contains(unsolicitedPurposes, context.Purpose):
+		if !m.openUnsolicited(from, in, begin, context.Purpose) {
+			return m.writer.ProviderAbort(begin.OTID, tcap.ResourceLimitation)
+		}
+	case m.resumer(context.Purpose) == nil:
+		return m.writer.Refuse(begin)
+	default:
+		if reason, resumed := m.resumer(context.Purpose).Resume(begin.Dialogue.UserInformation); !resumed {
 			var d dialogue.Dialogue
 			d.Accept(begin)
 			return m.writer.Abort(&d, reason)
 		}
-	case !slices.Contains(unsolicitedPurposes, context.Purpose):
-		return m.writer.Refuse(begin)
-	case !m.openUnsolicited(from, in, begin, context.Purpose):
-		return m.writer.ProviderAbort(begin.OTID, tcap.ResourceLimitation)
 	}
 	m.c.Accept(begin)
 	m.handle(in, begin, nil)
 	m.settle()
 	return nil
+}
+
+// resumer returns the entity whose calls the SCP addresses with a purpose, or nil.
+func (m *Machine) resumer(p camel.Purpose) Resumer {
+	i := slices.IndexFunc(m.roles, func(r Role) bool { return slices.Contains(r.ResumedBy, p) })
+	if i < 0 {
+		return nil
+	}
+	return m.byRole[i].(Resumer)
 }
 
 // openUnsolicited reports false if there is no room. The HLR answers to the

@@ -73,7 +73,7 @@ func (d *Document) Check(shard engine.Shard) (*Checked, error) {
 	}
 	zone, _ := d.SSFs.Timezone.location()
 	p.SSF = node.Config{
-		Dice: chance.Dice(0).For(d.Seed), Tssf: d.SSFs.Tssf, TssfUI: d.SSFs.TssfUI, Tccd: d.SSFs.Tccd, BasicEnd: d.SSFs.End == "basic",
+		Dice: chance.Dice(0).For(d.Seed), Timers: node.Timers{Tssf: d.SSFs.Tssf, TssfUI: d.SSFs.TssfUI, Tccd: d.SSFs.Tccd}, BasicEnd: d.SSFs.End == "basic",
 		Wall:          func(t clock.Time) time.Time { return t.Wall().In(zone) },
 		HLR:           node.HLR{SSN: sccp.SSN(d.HLR.SSN), Delay: d.HLR.Delay},
 		ReferenceSalt: uint32(time.Now().UnixMilli() / 100),

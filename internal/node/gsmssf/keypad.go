@@ -1,4 +1,4 @@
-package node
+package gsmssf
 
 import (
 	"time"
@@ -38,10 +38,10 @@ func promptRule(c *camel.CollectedDigits) keyRule {
 
 // nextKeys is what the caller keys now: the profile's next entry, its last
 // when they run out, or with none a shortest reply that fits the rule.
-func (m *Machine) nextKeys(r keyRule) number.Digits {
-	turn := int(m.c.prompts)
-	m.c.prompts = uint8(min(turn+1, 255))
-	if keys := m.typ.Keys; len(keys) > 0 {
+func (g *gsmSSF) nextKeys(r keyRule) number.Digits {
+	turn := int(g.c.prompts)
+	g.c.prompts = uint8(min(turn+1, 255))
+	if keys := g.turn.Type().Keys; len(keys) > 0 {
 		return keys[min(turn, len(keys)-1)]
 	}
 	keys := r.start

@@ -1,4 +1,4 @@
-package node
+package gsmssf
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
@@ -38,7 +39,7 @@ func (i *interaction) endless() bool { return i.length >= endless }
 type interactions struct {
 	queue [MaxInteractions]interaction
 	n     int
-	asked request // the report of the last, if the SCP has yet to react
+	asked node.Request // the report of the last, if the SCP has yet to react
 }
 
 func (q *interactions) all() []interaction { return q.queue[:q.n] }
@@ -83,9 +84,9 @@ func (q *interactions) find(id int32) int {
 
 // interactionInstructed records how long the SCP took to react to the last
 // announcement or prompt.
-func (g *gsmSSF) interactionInstructed(how resolution) {
+func (g *gsmSSF) interactionInstructed(how node.Resolution) {
 	if x := g.extra(); x != nil {
-		g.resolve(measure.UserInteraction, &x.interactions.asked, how)
+		g.books.Resolve(measure.UserInteraction, &x.interactions.asked, how)
 	}
 }
 
@@ -99,19 +100,19 @@ type order struct {
 // readOrder decodes PlayAnnouncement or PromptAndCollectUserInformation, or refuses it.
 func (g *gsmSSF) readOrder(op camel.Op) (o order, ok bool) {
 	if arg := &g.args.announcement; op == camel.PlayAnnouncement {
-		ok = g.parse(arg)
+		ok = g.tc.Parse(arg)
 		o.notifyStarted, o.notifyComplete, o.disconnect = arg.NotifyStarted.V, arg.NotifyComplete.Or(true), !arg.DisconnectFromIPForbidden.Or(true)
 		o.at, o.info = arg.CallSegmentID, ber.Some(arg.InformationToSend)
 		return o, ok
 	}
 	arg := &g.args.prompt
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return o, false
 	}
 	asked := &arg.CollectedInfo.CollectedDigits.V
 	rule := promptRule(asked)
 	if rule.min < 1 || rule.max < rule.min || rule.max > number.MaxDigits {
-		g.refuse(camel.ParameterOutOfRange)
+		g.tc.Refuse(camel.ParameterOutOfRange)
 		return o, false
 	}
 	o.prompt, o.notifyStarted, o.disconnect = true, arg.NotifyStarted.V, !arg.DisconnectFromIPForbidden.Or(true)
@@ -129,27 +130,27 @@ func (g *gsmSSF) interact(op camel.Op) {
 		if s := g.namedSegment(o.at); s != nil {
 			o.segment = s.id
 			g.enqueue(&g.needExtra().interactions, s.state == interacting, &o)
-			if !g.refused { // what the caller now hears is not the SCP's time
-				g.segmentInstructed(s, byAnswer)
+			if !g.tc.Refused() { // what the caller now hears is not the SCP's time
+				g.segmentInstructed(s, node.ByAnswer)
 			}
 		}
 	}
 }
 
 func (g *gsmSSF) enqueue(q *interactions, connected bool, o *order) {
-	switch o.invoke = g.component.ID.V; {
+	switch o.invoke = g.tc.InvokeID(); {
 	case !connected:
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 	case q.find(int32(o.invoke)) >= 0:
-		g.reject(tcap.DuplicateInvokeID, fault{cause: measure.ProtocolError, what: "duplicate invoke id"})
+		g.tc.Reject(tcap.DuplicateInvokeID, node.Fault{Cause: measure.ProtocolError, What: "duplicate invoke id"})
 	case q.n == MaxInteractions:
-		g.refuse(camel.TaskRefused)
+		g.tc.Refuse(camel.TaskRefused)
 	default:
 		if o.info.Set {
-			g.noteAnnounced(&o.info.V)
+			g.books.NoteAnnounced(&o.info.V)
 			o.length += g.playingTime(&o.info.V, o.prompt && !o.improper)
 		}
-		g.resolve(measure.UserInteraction, &q.asked, byAnswer)
+		g.books.Resolve(measure.UserInteraction, &q.asked, node.ByAnswer)
 		q.queue[q.n] = o.interaction
 		q.n++
 		g.playNext(q, o.segment)
@@ -160,7 +161,7 @@ func (g *gsmSSF) enqueue(q *interactions, connected bool, o *order) {
 // answers is heard at most once.
 func (g *gsmSSF) playingTime(info *camel.InformationToSend, answered bool) time.Duration {
 	seconds := func(n int32) time.Duration { return min(time.Duration(max(0, n))*time.Second, endless) }
-	once, inband := g.typ.Announcement.Draw(g.draw(forAnnouncement, g.c.prompts)), &info.InbandInfo.V
+	once, inband := g.turn.Type().Announcement.Draw(g.turn.Draw(node.ForAnnouncement, g.c.prompts)), &info.InbandInfo.V
 	limit, total := inband.Duration, once
 	if info.Tone.Set {
 		limit = info.Tone.V.Duration
@@ -185,11 +186,11 @@ func (g *gsmSSF) playNext(q *interactions, segment camel.CallSegmentID) (playing
 	if item == nil || item.ends != 0 {
 		return item != nil
 	}
-	item.ends = g.now.Add(item.length)
+	item.ends = g.turn.Now().Add(item.length)
 	if item.endless() {
-		item.ends = g.now.Add(g.typ.Patience)
+		item.ends = g.turn.Now().Add(g.turn.Type().Patience)
 	}
-	if item.notifyStarted && g.typ.Version >= camel.V4 {
+	if item.notifyStarted && g.turn.Type().Version >= camel.V4 {
 		g.reportResource(item.invoke, camel.SpecializedResourceReportArg{FirstAnnouncementStarted: true})
 	}
 	return true
@@ -197,7 +198,7 @@ func (g *gsmSSF) playNext(q *interactions, segment camel.CallSegmentID) (playing
 
 func (g *gsmSSF) reportResource(linked tcap.InvokeID, report camel.SpecializedResourceReportArg) {
 	g.args.resourceReport = report
-	g.writer.InvokeLinked(&g.c.Dialogue, g.typ.Version, linked, camel.SpecializedResourceReport, &g.args.resourceReport)
+	g.tc.InvokeLinked(linked, camel.SpecializedResourceReport, &g.args.resourceReport)
 }
 
 // finishInteraction reports the one that has ended.
@@ -205,10 +206,10 @@ func (g *gsmSSF) finishInteraction(q *interactions) interaction {
 	item := q.remove(q.due())
 	switch {
 	case item.improper:
-		g.writer.Error(g.typ.Version, item.invoke, camel.ImproperCallerResponse, nil)
+		g.tc.Error(item.invoke, camel.ImproperCallerResponse, nil)
 	case item.prompt:
 		g.args.received.DigitsResponse = number.AppendKeyed(g.scratch[0][:0], item.keyed)
-		g.writer.Result(g.typ.Version, item.invoke, camel.PromptAndCollectUserInformation, &g.args.received)
+		g.tc.Result(item.invoke, camel.PromptAndCollectUserInformation, &g.args.received)
 	case item.notifyComplete:
 		g.reportResource(item.invoke, camel.SpecializedResourceReportArg{Complete: true, AllAnnouncementsComplete: true})
 	}
@@ -219,8 +220,8 @@ func (g *gsmSSF) finishInteraction(q *interactions) interaction {
 // to time the SCP's reaction.
 func (g *gsmSSF) goOnAfter(q *interactions, item *interaction, suspended bool) {
 	if !g.playNext(q, item.segment) && (item.prompt || item.notifyComplete) && suspended {
-		g.resolve(measure.UserInteraction, &q.asked, asMoot) // another segment's
-		q.asked = g.ask()
+		g.books.Resolve(measure.UserInteraction, &q.asked, node.AsMoot) // another segment's
+		q.asked = g.books.Ask()
 	}
 }
 
@@ -243,10 +244,10 @@ func (g *gsmSSF) cancelInteraction(q *interactions, id int32) {
 	i := q.find(id)
 	if i < 0 {
 		g.args.cancelFailed = camel.CancelFailedParameter{Problem: camel.UnknownOperation, Operation: int32(tcap.InvokeID(id))}
-		g.decline(camel.CancelFailed, &g.args.cancelFailed)
+		g.tc.Decline(camel.CancelFailed, &g.args.cancelFailed)
 		return
 	}
 	item := q.remove(i)
-	g.writer.Error(g.typ.Version, item.invoke, camel.Canceled, nil)
+	g.tc.Error(item.invoke, camel.Canceled, nil)
 	g.playNext(q, item.segment)
 }

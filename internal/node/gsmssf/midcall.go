@@ -1,10 +1,11 @@
-package node
+package gsmssf
 
 import (
 	"bytes"
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -17,7 +18,7 @@ const maxWatchedCells = 10
 type midCall struct {
 	seen     [3]clock.Time // up to when each of midCallDPs has been dealt with
 	keys     keyRule
-	cells    [maxWatchedCells]cell
+	cells    [maxWatchedCells]node.CellID
 	watched  int  // how many of cells are criteria
 	selected bool // a change of position must meet criteria
 }
@@ -25,7 +26,7 @@ type midCall struct {
 var midCallDPs = [3]dp{dpMidCall, dpPosition, dpServiceChange}
 
 func (g *gsmSSF) interval(d dp) time.Duration {
-	return [...]time.Duration{g.typ.PressKeysEvery, g.typ.MoveEvery, g.typ.ChangeServiceEvery}[d-dpMidCall]
+	return [...]time.Duration{g.turn.Type().PressKeysEvery, g.turn.Type().MoveEvery, g.turn.Type().ChangeServiceEvery}[d-dpMidCall]
 }
 
 func (g *gsmSSF) armMidCall(l *leg, d dp, e *camel.BCSMEvent) {
@@ -36,7 +37,7 @@ func (g *gsmSSF) armMidCall(l *leg, d dp, e *camel.BCSMEvent) {
 		return
 	}
 	mc := &g.needExtra().midCall
-	mc.seen[d-dpMidCall] = g.now
+	mc.seen[d-dpMidCall] = g.turn.Now()
 	switch d {
 	case dpMidCall:
 		mc.keys = keyRule{min: 1, max: 1} // with no criteria, the first key is reported
@@ -50,8 +51,8 @@ func (g *gsmSSF) armMidCall(l *leg, d dp, e *camel.BCSMEvent) {
 		criteria := e.Criteria.V.Alt.V.ChangeOfPositionControlInfo
 		mc.selected, mc.watched = len(criteria) > 0, 0
 		for i := range criteria { // a subscriber never leaves the location area, so only cells can match
-			if id := criteria[i].CellGlobalID; len(id) == len(cell{}) && mc.watched < maxWatchedCells {
-				mc.cells[mc.watched] = cell(id)
+			if id := criteria[i].CellGlobalID; len(id) == len(node.CellID{}) && mc.watched < maxWatchedCells {
+				mc.cells[mc.watched] = node.CellID(id)
 				mc.watched++
 			}
 		}
@@ -82,7 +83,7 @@ func (g *gsmSSF) midCallEvent(mc *midCall) {
 	l, t := g.findLeg(g.servedLeg()), g.nextMidCall(mc)
 	for _, d := range midCallDPs {
 		if at, count := g.midCallDue(mc, d); at == t {
-			mc.seen[d-dpMidCall] = g.now
+			mc.seen[d-dpMidCall] = g.turn.Now()
 			if g.describeMidCall(mc, l, d, count) && g.report(l, d) {
 				g.suspend(l, d)
 			}
@@ -122,7 +123,7 @@ func (g *gsmSSF) describeMidCall(mc *midCall, l *leg, d dp, count uint32) bool {
 // describeMove reports a move into the next cell.
 func (g *gsmSSF) describeMove(mc *midCall, info *camel.PositionInfo, moves uint32) bool {
 	g.locate(info.LocationInformation.Put(), moves)
-	from, to := g.cfg.Switches.cell(&g.c.Arrival, moves-1), g.cfg.Switches.cell(&g.c.Arrival, moves)
+	from, to := g.turn.Switches().Cell(g.turn.Call(), moves-1), g.turn.Switches().Cell(g.turn.Call(), moves)
 	for i := range mc.watched {
 		switch id := mc.cells[i][:]; {
 		case bytes.Equal(id, to[:]):

@@ -1,24 +1,37 @@
-package node
+// Package gprsssf is the control of packet data (TS 29.078 clause 13 and 14.1.4).
+//
+// Its call is a GPRS dialogue, which has a TCAP dialogue only while something is
+// being said. It is about one PDP context or, from an attach, about a session
+// that has one. Nothing new is reported until the last report has its answers.
+package gprsssf
 
 import (
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/internal/stack/dialogue"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
-	"github.com/capload/capload/internal/wire/tcap"
 )
 
-// gprsSSF is the control of packet data (TS 29.078 clause 13 and 14.1.4).
-//
-// Its Call is a GPRS dialogue, which has a TCAP dialogue only while something is
-// being said. It is about one PDP context or, from an attach, about a session
-// that has one. Nothing new is reported until the last report has its answers.
+// Role joins the gprsSSF to a machine.
+var Role = node.Role{
+	Purposes:  []camel.Purpose{camel.ForGPRS},
+	New:       func(t node.Turn) node.Entity { return &gprsSSF{turn: t, tc: t.TC, books: t.Books} },
+	ResumedBy: []camel.Purpose{camel.ForSCFGPRS},
+	Addressee: func(_ *node.Config, _ *camel.Context, userInformation, _ []byte) node.Addressee {
+		r, _ := camel.FindGPRSReference(userInformation) // whoever handles it reports the error
+		return node.Addressee{ID: ber.Some(node.Reference(r.Destination.V).ID())}
+	},
+}
+
 type gprsSSF struct {
-	*Machine
+	turn  node.Turn
+	tc    node.TC
+	books node.Books
+
 	s      *packetSession
-	states states[packetSession]
+	states node.States[packetSession]
 	args   struct {
 		context camel.PDPContextArg
 		connect camel.ConnectGPRSArg
@@ -48,14 +61,14 @@ const (
 
 // packetSession is one GPRS dialogue.
 type packetSession struct {
-	wait
-	armed
+	node.Waiting
+	node.Armed
 	lasting uint16 // the events armed for any PDP context, which stay armed
 	meters  [gauges]packetMeter
 	tariffs [scopes]clock.Time // the coming switches
 	since   [scopes]clock.Time // when each became active
 
-	id           uint32 // its first transaction id, which is even and gives its reference
+	reference    node.Reference
 	scfReference ber.Opt[int32]
 
 	at, next camel.GPRSEventType // the last detection point met, and the coming one
@@ -72,83 +85,68 @@ type packetSession struct {
 	resultBy clock.Time
 }
 
-// referenceID is the id that our half of a reference stands for.
-func referenceID(r camel.GPRSReference) uint32 { return uint32(r.Destination.V) << 1 }
-
-func (x *gprsSSF) load() {
-	x.s = x.states.of(x.c)
+func (x *gprsSSF) Load() {
+	x.s = x.states.Of(x.turn)
 	if x.s.bySCP {
-		x.context = camel.ForSCFGPRS.Context(x.typ.Version)
+		x.tc.UseContext(camel.ForSCFGPRS)
 	}
 }
 
-func (x *gprsSSF) free() {
-	if x.s.id != x.c.Local {
-		x.calls.Forget(x.s.id)
-	}
-	x.states.free(x.c)
+func (x *gprsSSF) Free() {
+	x.tc.DropReference(x.s.reference)
+	x.states.Free(x.turn)
 }
 
-func (x *gprsSSF) start() {
+func (x *gprsSSF) Start() {
 	s := x.s
-	x.c.Local = x.calls.MakeEven(x.c.Local)
-	s.id, s.at = x.c.Local, camel.Attach
-	s.exists[theSession] = x.typ.Kind == Attach
-	if x.typ.Kind == GPRS {
+	x.turn.OnHook()
+	s.reference, s.at = x.tc.NewReference(), camel.Attach
+	s.exists[theSession] = x.turn.Type().Kind == node.Attach
+	if x.turn.Type().Kind == node.GPRS {
 		s.exists[theContext], s.at = true, camel.ContextEstablishment
-		if x.typ.InitialDP.GPRS.EventType == camel.ContextAcknowledgement {
+		if x.turn.Type().InitialDP.GPRS.EventType == camel.ContextAcknowledgement {
 			s.at = camel.ContextAcknowledgement
 		}
 	}
-	x.await(&s.wait, measure.InitialDPGPRS)
+	x.turn.Await(&s.Waiting, measure.InitialDPGPRS)
 }
 
-func (x *gprsSSF) opening(w *dialogue.Writer, d *dialogue.Dialogue) {
-	arg := &x.initialDPs[x.c.Type]
-	arg.fillGPRS(x.Machine, x.c, &x.parties)
-	whole := arg.GPRS
-	switch a := &arg.GPRS; {
-	case x.typ.Kind == Attach:
+func (x *gprsSSF) Opening() (camel.Op, camel.Value, []byte) {
+	whole, a := x.turn.InitialDPGPRS()
+	switch {
+	case x.turn.Type().Kind == node.Attach:
 		a.AccessPointName, a.EndUserAddress.Set, a.QualityOfService.Set, a.PDPInitiationType.Set = nil, false, false, false
 	case a.EventType == camel.ContextAcknowledgement:
 		var known camel.AcknowledgementInfo
 		x.describeContext(&known)
 		a.ChargingID, a.EndUserAddress, a.QualityOfService, a.GGSNAddress = known.ChargingID, known.EndUserAddress, known.QualityOfService, known.GGSNAddress
 	}
-	d.Local, w.UserInformation = x.s.id, x.reference(ber.Opt[int32]{})
-	w.Invoke(d, x.typ.Version, camel.InitialDPGPRS, arg)
-	arg.GPRS = whole
+	return camel.InitialDPGPRS, whole, x.references(ber.Opt[int32]{})
 }
 
-func (x *gprsSSF) reference(scf ber.Opt[int32]) []byte {
-	r := camel.GPRSReference{Destination: scf, Origination: ber.Some(int32(x.s.id >> 1))}
+// references is the user information of a Begin.
+func (x *gprsSSF) references(scf ber.Opt[int32]) []byte {
+	r := camel.GPRSReference{Destination: scf, Origination: ber.Some(int32(x.s.reference))}
 	return r.AppendUserInformation(x.scratch[0][:0])
 }
 
 // reopen prepares a new TCAP dialogue, with a transaction id of its own.
 func (x *gprsSSF) reopen(bySCP bool) {
-	if x.c.Local != x.s.id {
-		x.calls.Forget(x.c.Local)
-	}
-	x.c.Local, x.s.bySCP, x.context = x.calls.Name(x.slot), bySCP, x.typ.context
-	x.load()
+	x.tc.Renew(x.s.reference)
+	x.s.bySCP = bySCP
+	x.tc.UseContext(camel.ForGPRS)
+	x.Load()
 }
 
-// resume finds the GPRS dialogue that a Begin names, or says why it cannot.
-func (x *gprsSSF) resume(begin *tcap.Message) (camel.AbortReason, bool) {
-	r, err := camel.FindGPRSReference(begin.Dialogue.UserInformation)
-	slot, c := x.calls.Find(referenceID(r))
-	if err == nil && !r.Destination.Set {
+// Resume finds the GPRS dialogue that a Begin names, or says why it cannot.
+func (x *gprsSSF) Resume(userInformation []byte) (camel.AbortReason, bool) {
+	r, err := camel.FindGPRSReference(userInformation)
+	switch ours := node.Reference(r.Destination.V); {
+	case err == nil && !r.Destination.Set:
 		return camel.MissingReference, false
-	}
-	if err != nil || c == nil || x.cfg.Types[c.Type].Kind.Purpose() != camel.ForGPRS {
+	case err != nil || !x.tc.Recall(x, ours) || x.s.reference != ours:
 		return camel.InvalidReference, false
-	}
-	x.Machine.load(slot, c)
-	switch {
-	case x.s.id != referenceID(r):
-		return camel.InvalidReference, false
-	case c.State != dialogue.Idle:
+	case !x.tc.Idle():
 		return camel.OverlappingDialogue, false
 	}
 	x.reopen(true)
@@ -157,7 +155,7 @@ func (x *gprsSSF) resume(begin *tcap.Message) (camel.AbortReason, bool) {
 
 // pdpID names a scope in a report. A dialogue about one PDP context needs none.
 func (x *gprsSSF) pdpID(of scope) ber.Opt[camel.PDPID] {
-	if of == theContext && x.typ.Kind == Attach {
+	if of == theContext && x.turn.Type().Kind == node.Attach {
 		return ber.Some(ownPDPID)
 	}
 	return ber.Opt[camel.PDPID]{}
@@ -166,27 +164,27 @@ func (x *gprsSSF) pdpID(of scope) ber.Opt[camel.PDPID] {
 // scopeOf finds what an operation is about, or refuses it.
 func (x *gprsSSF) scopeOf(id ber.Opt[camel.PDPID]) (scope, bool) {
 	switch {
-	case x.typ.Kind == GPRS:
+	case x.turn.Type().Kind == node.GPRS:
 		return theContext, true
 	case !id.Set:
 		return theSession, true
 	case id.V == ownPDPID && x.s.at != camel.Attach:
 		return theContext, true
 	}
-	x.refuse(camel.UnknownPDPID)
+	x.tc.Refuse(camel.UnknownPDPID)
 	return 0, false
 }
 
-func (x *gprsSSF) perform(op camel.Op) {
+func (x *gprsSSF) Perform(op camel.Op) {
 	switch s, args := x.s, &x.args; op {
 	case camel.ActivityTestGPRS:
-		x.succeed(nil)
+		x.tc.Succeed(nil)
 	case camel.ContinueGPRS:
-		if len(x.component.Parameter) == 0 || x.parse(&args.context) && x.knows(args.context.PDPID) {
+		if len(x.tc.Parameter()) == 0 || x.tc.Parse(&args.context) && x.knows(args.context.PDPID) {
 			x.goOn()
 		}
 	case camel.ConnectGPRS:
-		if x.parse(&args.connect) && x.knows(args.connect.PDPID) && x.allowed(s.waiting() && s.at == camel.ContextEstablishment) {
+		if x.tc.Parse(&args.connect) && x.knows(args.connect.PDPID) && x.tc.Allowed(s.Suspended() && s.at == camel.ContextEstablishment) {
 			x.goOn()
 		}
 	case camel.ReleaseGPRS:
@@ -198,22 +196,22 @@ func (x *gprsSSF) perform(op camel.Op) {
 	case camel.ApplyChargingGPRS:
 		x.applyCharging()
 	case camel.FurnishChargingInformationGPRS:
-		if x.parse(&args.furnish) {
+		if x.tc.Parse(&args.furnish) {
 			x.knows(args.furnish.Characteristics.V.Value.V.Sequence1.PDPID)
 		}
 	case camel.SendChargingInformationGPRS:
-		if x.parse(&args.advice) {
+		if x.tc.Parse(&args.advice) {
 			x.knows(args.advice.Characteristics.Value.V.PDPID)
 		}
 	case camel.ResetTimerGPRS:
-		if x.parse(&args.reset) {
-			x.resetTssf(&s.wait, args.reset.Seconds)
+		if x.tc.Parse(&args.reset) {
+			x.turn.ResetTssf(&s.Waiting, args.reset.Seconds)
 		}
 	default:
-		x.unrecognized()
+		x.tc.Unrecognized()
 		return
 	}
-	x.prolong(&x.s.wait)
+	x.turn.Prolong(&x.s.Waiting)
 }
 
 func (x *gprsSSF) knows(id ber.Opt[camel.PDPID]) bool {
@@ -223,15 +221,15 @@ func (x *gprsSSF) knows(id ber.Opt[camel.PDPID]) bool {
 
 // release takes effect in heard, when it is known which dialogue the reports go in.
 func (x *gprsSSF) release() {
-	if arg := &x.args.release; x.parse(arg) {
+	if arg := &x.args.release; x.tc.Parse(arg) {
 		if of, ok := x.scopeOf(arg.PDPID); ok {
-			x.noteReleased(number.CauseValue(arg.Cause))
+			x.books.NoteReleased(number.CauseValue(arg.Cause))
 			x.s.released[of] = true
 		}
 	}
 }
 
-func (x *gprsSSF) heard(ended bool) {
+func (x *gprsSSF) Heard(ended bool) {
 	s := x.s
 	resumed := s.resumed
 	s.resumed = false
@@ -239,65 +237,65 @@ func (x *gprsSSF) heard(ended bool) {
 		return
 	}
 	if ended { // it should have been left to us, but need not end the GPRS dialogue
-		x.writer.Discard()
+		x.tc.Discard()
 		if s.owed > 0 {
-			x.fail(fault{cause: measure.ProtocolError, what: "dialogue ended with no result for a GPRS report"})
+			x.books.Fail(node.Fault{Cause: measure.ProtocolError, What: "dialogue ended with no result for a GPRS report"})
 		}
 	}
-	goesOn := !ended || s.scfReference.Set && x.c.fault == 0
+	goesOn := !ended || s.scfReference.Set && !x.books.Failed()
 	if ended && goesOn {
-		x.c.State = dialogue.Idle
+		x.tc.Rest()
 	}
 	for of := range scopes {
 		if s.released[of] && goesOn {
 			x.tearDown(of)
 		} else if s.released[of] {
-			x.proceedFrom(&s.wait)
+			x.turn.ProceedFrom(&s.Waiting)
 		}
 	}
 	s.released = [scopes]bool{}
-	if !goesOn && (s.charging() || s.request != 0 && !resumed) {
-		x.endBySCP(measure.NoCause)
+	if !goesOn && (s.charging() || s.Request != 0 && !resumed) {
+		x.books.EndBySCP(measure.NoCause)
 	}
-	if !ended || !s.waiting() || x.writer.Pending() > 0 {
+	if !ended || !s.Suspended() || x.tc.Pending() {
 		return
 	}
 	if s.at == camel.Disconnect || s.at == camel.Detached { // a fair answer to the news
 		x.goOn()
 		s.resumed = false
 	} else {
-		x.endedTooSoon()
-		x.c.State = dialogue.Closed
+		x.books.EndedTooSoon()
+		x.tc.Close()
 	}
 }
 
 // takeReference learns the SCP's half of the reference from its first reply. If
 // that cannot be read, neither side could find the GPRS dialogue again.
 func (x *gprsSSF) takeReference() bool {
-	r, err := camel.FindGPRSReference(x.userInformation)
+	r, err := camel.FindGPRSReference(x.tc.UserInformation())
 	if err != nil {
-		x.fail(fault{cause: measure.DecodeError, op: "GPRS reference number", what: err.Error()})
-		x.abort(camel.InvalidReference)
+		x.books.Fail(node.Fault{Cause: measure.DecodeError, Op: "GPRS reference number", What: err.Error()})
+		x.tc.Abort(camel.InvalidReference)
 		return false
 	}
 	x.s.scfReference = r.Origination
 	return true
 }
 
-func (x *gprsSSF) standing() standing {
+func (x *gprsSSF) Standing() node.Standing {
 	switch s := x.s; {
-	case s.waiting() || s.owed > 0:
-		return ongoing
-	case s.all() == 0 && !s.charging() || s.exists == [scopes]bool{}:
-		return ended
+	case s.Suspended() || s.owed > 0:
+		return node.Ongoing
+	case s.All() == 0 && !s.charging() || s.exists == [scopes]bool{}:
+		return node.Ended
 	}
-	return resting
+	return node.Resting
 }
 
-func (x *gprsSSF) deadline() clock.Time {
+func (x *gprsSSF) Deadline() clock.Time {
 	s := x.s
-	if s.waiting() || s.owed > 0 {
-		return clock.Earlier(clock.Earlier(clock.Never, s.tssf), s.resultBy)
+	if s.Suspended() || s.owed > 0 {
+		return clock.Earlier(clock.Earlier(clock.Never, s.Tssf), s.resultBy)
 	}
 	t := clock.Earlier(x.nextMove(), s.nextAt)
 	for i := range s.meters {
@@ -306,15 +304,15 @@ func (x *gprsSSF) deadline() clock.Time {
 	return t
 }
 
-func (x *gprsSSF) expire() {
-	switch s, t := x.s, x.deadline(); {
-	case t == s.tssf:
-		x.giveUp(&s.wait)
+func (x *gprsSSF) Expire() {
+	switch s, t := x.s, x.Deadline(); {
+	case t == s.Tssf:
+		x.turn.GiveUp(&s.Waiting)
 	case t == s.resultBy:
-		x.timeOut("no result for a GPRS report")
-		x.resolveReports(byTimeOut)
-		x.abort(camel.ApplicationTimerExpired)
-	case s.nextAt != 0 && s.nextAt <= x.now:
+		x.books.TimeOut("no result for a GPRS report")
+		x.resolveReports(node.ByTimeOut)
+		x.tc.Abort(camel.ApplicationTimerExpired)
+	case s.nextAt != 0 && s.nextAt <= x.turn.Now():
 		x.meet(s.next)
 	case t == x.nextMove():
 		x.move()
@@ -323,14 +321,14 @@ func (x *gprsSSF) expire() {
 	}
 }
 
-func (x *gprsSSF) hangUp() {
+func (x *gprsSSF) HangUp() {
 	switch s := x.s; {
-	case s.waiting():
+	case s.Suspended():
 	case s.exists[theContext]:
-		x.endByDrain(s.since[theContext] == 0)
-		s.next, s.nextAt = camel.Disconnect, x.now
+		x.books.EndByDrain(s.since[theContext] == 0)
+		s.next, s.nextAt = camel.Disconnect, x.turn.Now()
 	case s.exists[theSession]:
-		x.endByDrain(true) // unless its context has come and gone
-		s.next, s.nextAt = camel.Detached, x.now
+		x.books.EndByDrain(true) // unless its context has come and gone
+		s.next, s.nextAt = camel.Detached, x.turn.Now()
 	}
 }

@@ -1,10 +1,11 @@
-package node
+package gsmssf
 
 import (
 	"slices"
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
@@ -32,7 +33,7 @@ const (
 type gapKey struct {
 	digits     number.Digits
 	serviceKey camel.ServiceKey
-	scp        ber.Opt[peerID] // set if the criteria name a gsmSCF
+	scp        ber.Opt[node.Destination] // set if the criteria name a gsmSCF
 	kind       gapKind
 	manual     bool
 }
@@ -49,34 +50,34 @@ type gapTables [][]gap
 // callGap sets, renews or removes a gap at the call's switch (TS 29.078 11.5).
 func (g *gsmSSF) callGap() {
 	arg := &g.args.callGap
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	const maxDuration, maxInterval = 86400, 60000
 	duration, interval := arg.GapIndicators.Duration, arg.GapIndicators.GapInterval
-	if duration < camel.GapNetworkDuration || duration == -1 || duration > maxDuration || interval < camel.GapAllCalls || interval > maxInterval || g.c.Unsolicited() {
-		g.fail(fault{cause: measure.ProtocolError, op: camel.CallGap.String(), what: "out of range or out of place"}) // class 4: no error to send
+	if duration < camel.GapNetworkDuration || duration == -1 || duration > maxDuration || interval < camel.GapAllCalls || interval > maxInterval || g.turn.Unsolicited() {
+		g.books.Fail(node.Fault{Cause: measure.ProtocolError, Op: camel.CallGap.String(), What: "out of range or out of place"}) // class 4: no error to send
 		return
 	}
-	entry := gap{interval: time.Duration(interval) * time.Millisecond, until: g.now.Add(time.Duration(duration) * time.Second)}
+	entry := gap{interval: time.Duration(interval) * time.Millisecond, until: g.turn.Now().Add(time.Duration(duration) * time.Second)}
 	if duration == camel.GapNetworkDuration {
-		entry.until = g.now.Add(networkGapDuration)
+		entry.until = g.turn.Now().Add(networkGapDuration)
 	}
 	criteria := &arg.GapCriteria.BasicGapCriteria
 	if compound := &arg.GapCriteria.Compound; compound.Set {
 		// The encoding of scfID is each operator's own; it is taken to mean the SCP that sent it.
-		criteria, entry.scp = &compound.V.Basic, ber.Opt[peerID]{Set: compound.V.SCFID != nil}
+		criteria, entry.scp = &compound.V.Basic, ber.Opt[node.Destination]{Set: compound.V.SCFID != nil}
 		if entry.scp.Set {
-			entry.scp.V = g.peers.home[g.c.Type]
+			entry.scp.V = g.turn.Type().Destination
 		}
 	}
 	entry.setCriteria(criteria)
 	entry.manual = arg.ControlType.V == camel.ManuallyInitiated
 	if g.gaps == nil {
-		g.gaps = make(gapTables, g.cfg.Switches.Len())
+		g.gaps = make(gapTables, g.turn.Switches().Len())
 	}
-	g.gaps.put(g.now, g.c.Switch, entry)
-	g.gapsUntil = max(g.gapsUntil, entry.until)
+	g.gaps.put(g.turn.Now(), g.turn.Call().Switch, entry)
+	g.turn.NoteGap(entry.until)
 }
 
 func (k *gapKey) setCriteria(c *camel.BasicGapCriteria) {
@@ -92,7 +93,7 @@ func (k *gapKey) setCriteria(c *camel.BasicGapCriteria) {
 	}
 }
 
-func (t gapTables) put(now clock.Time, at SwitchID, entry gap) {
+func (t gapTables) put(now clock.Time, at node.SwitchID, entry gap) {
 	gaps := slices.DeleteFunc(t[at], func(old gap) bool {
 		if old.gapKey == entry.gapKey && old.until > now {
 			entry.nextCall = old.nextCall // a renewal does not let an extra call through
@@ -110,19 +111,20 @@ func (t gapTables) put(now clock.Time, at SwitchID, entry gap) {
 	t[at] = gaps
 }
 
-// admit decides whether a call may go to the SCP, and says which control it passed.
-func (t gapTables) admit(now clock.Time, at SwitchID, scp peerID, typ *Type, p *parties) (camel.CGEncountered, bool) {
-	if t == nil || typ.Version < camel.V3 || !typ.Kind.IsCall() {
+// Admit decides whether a call may go to the SCP, and says which control it passed.
+func (g *gsmSSF) Admit(a *node.Arrival, typ *node.Type, p *node.Parties) (camel.CGEncountered, bool) {
+	if g.gaps == nil || typ.Version < camel.V3 {
 		return camel.NoCGEncountered, true
 	}
-	calling := p.calling
-	if typ.Kind == Forwarded {
-		calling = p.served.MSISDN
+	now, gaps := a.Due, g.gaps[a.Switch]
+	calling := p.Calling
+	if typ.Kind == node.Forwarded {
+		calling = p.Served.MSISDN
 	}
 	var best *gap
-	for i := range t[at] {
-		if g := &t[at][i]; g.until > now && g.matches(scp, p, calling) && (best == nil || g.rank() > best.rank()) {
-			best = g
+	for i := range gaps {
+		if one := &gaps[i]; one.until > now && one.matches(&typ.Destination, p, calling) && (best == nil || one.rank() > best.rank()) {
+			best = one
 		}
 	}
 	switch {
@@ -131,18 +133,19 @@ func (t gapTables) admit(now clock.Time, at SwitchID, scp peerID, typ *Type, p *
 	case best.interval < 0 || best.interval > 0 && now < best.nextCall:
 		return camel.NoCGEncountered, false
 	}
-	if best.nextCall = now.Add(best.interval); best.manual {
+	best.nextCall = now.Add(best.interval)
+	if best.manual {
 		return camel.ManualCGEncountered, true
 	}
 	return camel.OverloadEncountered, true
 }
 
-func (k *gapKey) matches(scp peerID, p *parties, calling number.Digits) bool {
-	digits := p.called
+func (k *gapKey) matches(scp *node.Destination, p *node.Parties, calling number.Digits) bool {
+	digits := p.Called
 	if k.kind == onCallingAndService {
 		digits = calling
 	}
-	return k.scp.Or(scp) == scp && (k.kind == onCalled || k.serviceKey == p.serviceKey) && digits.HasPrefix(k.digits)
+	return (!k.scp.Set || k.scp.V == *scp) && (k.kind == onCalled || k.serviceKey == p.ServiceKey) && digits.HasPrefix(k.digits)
 }
 
 // rank orders matching gaps: one for this gsmSCF first, then called before
@@ -160,6 +163,3 @@ func (k *gapKey) rank() (rank int) {
 	}
 	return rank
 }
-
-// GapsUntil is when the last gap that the SCP has ordered will end.
-func (m *Machine) GapsUntil() clock.Time { return m.gsm.gapsUntil }

@@ -1,6 +1,7 @@
-package node
+package gsmssf
 
 import (
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -11,7 +12,7 @@ import (
 // resumes them with ContinueWithArgument.
 
 func (g *gsmSSF) hold(s *segment) {
-	g.segmentInstructed(s, byAnswer)
+	g.segmentInstructed(s, node.ByAnswer)
 	s.held = true
 	g.enter(s, waiting)
 }
@@ -21,9 +22,9 @@ func (g *gsmSSF) newSegment(id camel.CallSegmentID) *segment {
 	s := g.findSegment(0)
 	switch {
 	case id < 1 || g.findSegment(id) != nil:
-		g.refuse(camel.UnexpectedDataValue)
+		g.tc.Refuse(camel.UnexpectedDataValue)
 	case s == nil:
-		g.refuse(camel.TaskRefused)
+		g.tc.Refuse(camel.TaskRefused)
 	default:
 		s.id = id
 		return s
@@ -33,7 +34,7 @@ func (g *gsmSSF) newSegment(id camel.CallSegmentID) *segment {
 
 func (g *gsmSSF) initiateCallAttempt() {
 	arg := &g.args.initiate
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	g.enlarge()
@@ -46,30 +47,30 @@ func (g *gsmSSF) initiateCallAttempt() {
 	id := arg.LegToBeCreated.V.Or(camel.Leg2)
 	switch {
 	case id < camel.Leg2 || g.findLeg(id) != nil:
-		g.refuse(camel.UnexpectedDataValue)
+		g.tc.Refuse(camel.UnexpectedDataValue)
 	case l == nil:
-		g.refuse(camel.TaskRefused)
+		g.tc.Refuse(camel.TaskRefused)
 	default:
 		if s := g.newSegment(arg.NewCallSegment.Or(camel.InitialSegment)); s != nil {
 			for i := range g.segments { // the SCP has acted, and what follows is the new party's time
 				if g.segments[i].id != 0 {
-					g.segmentInstructed(&g.segments[i], byAnswer)
+					g.segmentInstructed(&g.segments[i], node.ByAnswer)
 				}
 			}
 			*l = leg{id: id, segment: s.id, phase: legSetup}
 			g.setDestination(l, arg.DestinationRoutingAddress[0])
 			g.suspend(l, dpCreated)
 			g.args.initiated = camel.InitiateCallAttemptRes{
-				SupportedCamelPhases: allCamelPhases, OfferedCamel4Functionalities: camel4Capabilities, ReleaseCallArgExtensionAllowed: true,
+				SupportedCamelPhases: node.AllCamelPhases, OfferedCamel4Functionalities: node.CAMEL4Capabilities, ReleaseCallArgExtensionAllowed: true,
 			}
-			g.succeed(&g.args.initiated)
+			g.tc.Succeed(&g.args.initiated)
 		}
 	}
 }
 
 func (g *gsmSSF) splitLeg() {
 	arg := &g.args.splitLeg
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	g.enlarge()
@@ -78,7 +79,7 @@ func (g *gsmSSF) splitLeg() {
 	switch {
 	case l == nil:
 	case source.onResource() || l.phase < legAlerting || id != camel.InitialSegment && (source.id != camel.InitialSegment || l.phase != legActive):
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 	default:
 		if target := g.newSegment(id); target != nil {
 			g.transfer(l, source, target)
@@ -88,14 +89,14 @@ func (g *gsmSSF) splitLeg() {
 
 func (g *gsmSSF) moveLeg() {
 	arg := &g.args.moveLeg
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	l, source := g.namedLeg(arg.LegIDToMove.Or(0))
 	switch target := g.findSegment(camel.InitialSegment); {
 	case l == nil:
 	case target == nil || target == source || l.phase < legAlerting || source.onResource() || target.onResource():
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 	default:
 		g.transfer(l, source, target)
 	}
@@ -104,7 +105,7 @@ func (g *gsmSSF) moveLeg() {
 // transfer moves a leg. The time charged in its old segment is reported, since
 // the SCP settles each configuration by itself (TS 29.078 11.3.1).
 func (g *gsmSSF) transfer(l *leg, source, target *segment) {
-	g.succeed(nil)
+	g.tc.Succeed(nil)
 	for i := range g.meters {
 		if mt := &g.meters[i]; mt.state >= meterReady && g.segmentOf(mt) == source {
 			g.stopMeter(mt, true)
@@ -114,12 +115,12 @@ func (g *gsmSSF) transfer(l *leg, source, target *segment) {
 	l.segment = target.id
 	g.hold(target)
 	x := g.needExtra()
-	x.configuredAt[g.segmentIndex(source)], x.configuredAt[g.segmentIndex(target)] = g.now, g.now
+	x.configuredAt[g.segmentIndex(source)], x.configuredAt[g.segmentIndex(target)] = g.turn.Now(), g.turn.Now()
 	if caller := g.caller(target.id); caller != nil && caller.phase == legSetup && l.phase == legActive {
-		caller.phase, caller.answeredAt = legActive, g.now
+		caller.phase, caller.answeredAt = legActive, g.turn.Now()
 		caller.disarm(beforeAnswer)
 		caller.plan(dpNone, 0)
-		g.c.flags |= routed
+		g.books.NoteJoined()
 		g.startMeters()
 	}
 	if g.partiesIn(source.id) == 0 {
@@ -129,7 +130,7 @@ func (g *gsmSSF) transfer(l *leg, source, target *segment) {
 
 func (g *gsmSSF) disconnectLeg() {
 	arg := &g.args.disconnectLeg
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	l, s := g.namedLeg(arg.LegToBeReleased.Or(0))
@@ -137,14 +138,14 @@ func (g *gsmSSF) disconnectLeg() {
 		return
 	}
 	if s.onResource() {
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return
 	}
 	cause := number.NormalUnspecified
 	if arg.ReleaseCause != nil {
 		cause = arg.ReleaseCause.Value()
 	}
-	g.succeed(nil)
+	g.tc.Succeed(nil)
 	g.hold(s)
 	if !l.hasParty() {
 		g.reportMetersOf(l)
@@ -152,7 +153,7 @@ func (g *gsmSSF) disconnectLeg() {
 	inCall := l.hasParty()
 	g.releaseLeg(l, cause)
 	if inCall && g.alone() {
-		g.endBySCP(measure.ReleaseCause(cause))
+		g.books.EndBySCP(measure.ReleaseCause(cause))
 	}
 	if g.partiesIn(s.id) == 0 {
 		g.releaseSegment(s, cause)

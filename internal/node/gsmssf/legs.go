@@ -1,9 +1,10 @@
-package node
+package gsmssf
 
 import (
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -21,8 +22,8 @@ const (
 
 // leg is one party's basic call state model, and the person behind it.
 type leg struct {
-	next       clock.Time // when the person does action
-	asked      request    // the latest that is unanswered
+	next       clock.Time   // when the person does action
+	asked      node.Request // the latest that is unanswered
 	routedAt   clock.Time
 	answeredAt clock.Time
 
@@ -92,25 +93,22 @@ func (g *gsmSSF) nextAction(l *leg) clock.Time {
 	return 0
 }
 
-// maxSetupTime is how soon a busy or unroutable number is found to be so.
-const maxSetupTime = time.Second
-
 // route offers the call to a called party.
 func (g *gsmSSF) route(l *leg) {
-	l.phase, l.routedAt, l.answeredAt, l.attempt = legSetup, g.now, 0, g.c.attempts
+	l.phase, l.routedAt, l.answeredAt, l.attempt = legSetup, g.turn.Now(), 0, g.c.attempts
 	g.c.attempts++
-	g.followOn()
+	g.books.FollowOn()
 	if caller := g.caller(l.segment); caller != nil && caller.phase == legSetup {
-		caller.routedAt = g.now
+		caller.routedAt = g.turn.Now()
 	}
 	fate := g.fate(l)
 	if g.c.flags&answered == 0 {
-		g.c.outcome = fate // stands if the SCP lets go of the call before it is known
+		g.books.SetOutcome(fate) // stands if the SCP lets go of the call before it is known
 	}
 	switch {
 	case fate == measure.Busy || fate == measure.Unroutable:
 	case (l.request | l.notify).has(dpAlerting):
-		l.plan(dpAlerting, g.now)
+		l.plan(dpAlerting, g.turn.Now())
 		return
 	default:
 		l.phase = legAlerting
@@ -119,16 +117,16 @@ func (g *gsmSSF) route(l *leg) {
 }
 
 func (g *gsmSSF) fate(l *leg) measure.Outcome {
-	if g.typ.Fates[measure.Answered] == 1 {
+	if g.turn.Type().Fates[measure.Answered] == 1 {
 		return measure.Answered
 	}
-	return measure.Outcome(g.typ.Fates.Pick(g.draw(forFate, l.attempt)))
+	return measure.Outcome(g.turn.Type().Fates.Pick(g.turn.Draw(node.ForFate, l.attempt)))
 }
 
 // planFate plans how a routed leg's ringing ends.
 func (g *gsmSSF) planFate(l *leg) {
-	fate, ring := g.fate(l), g.typ.Ring.Draw(g.draw(forRing, l.attempt))
-	giveUp := g.typ.NoAnswer
+	fate, ring := g.fate(l), g.turn.Type().Ring.Draw(g.turn.Draw(node.ForRing, l.attempt))
+	giveUp := g.turn.Type().NoAnswer
 	if l.noAnswerTimer > 0 && (l.request | l.notify).has(dpNoAnswer) {
 		giveUp = time.Duration(l.noAnswerTimer-1) * time.Second
 	} else if fate != measure.NoAnswer {
@@ -141,9 +139,9 @@ func (g *gsmSSF) planFate(l *leg) {
 			l.plan(dpAnswer, l.routedAt.Add(ring))
 		}
 	case measure.Busy:
-		l.plan(dpBusy, l.routedAt.Add(min(ring, maxSetupTime)))
+		l.plan(dpBusy, l.routedAt.Add(min(ring, node.MaxSetupTime)))
 	case measure.Unroutable:
-		l.plan(dpRouteFailure, l.routedAt.Add(min(ring, maxSetupTime)))
+		l.plan(dpRouteFailure, l.routedAt.Add(min(ring, node.MaxSetupTime)))
 	case measure.Abandoned:
 		if caller := g.caller(l.segment); caller != nil && caller.phase == legSetup {
 			caller.plan(dpAbandon, l.routedAt.Add(ring))
@@ -171,14 +169,14 @@ func (g *gsmSSF) act(l *leg) {
 
 func (g *gsmSSF) answer(l *leg) {
 	g.c.flags |= answered
-	g.c.outcome = measure.Answered
-	if g.typ.Kind == Terminating {
-		g.leaveHook()
+	g.books.SetOutcome(measure.Answered)
+	if g.turn.Type().Kind == node.Terminating {
+		g.turn.OffHook()
 	}
-	l.phase, l.answeredAt = legActive, g.now
+	l.phase, l.answeredAt = legActive, g.turn.Now()
 	l.disarm(beforeAnswer &^ dpAnswer.bit())
 	if caller := g.caller(l.segment); caller != nil && caller.phase == legSetup {
-		caller.phase, caller.answeredAt = legActive, g.now
+		caller.phase, caller.answeredAt = legActive, g.turn.Now()
 		caller.plan(dpNone, 0)
 		caller.disarm(beforeAnswer)
 	}
@@ -190,8 +188,8 @@ func (g *gsmSSF) answer(l *leg) {
 
 // talk plans who ends the conversation that has just begun on l, and when.
 func (g *gsmSSF) talk(l *leg) {
-	end := g.now.Add(g.typ.Hold.Draw(g.draw(forHold, l.attempt)))
-	if caller := g.caller(l.segment); caller != nil && g.draw(forHangUp, l.attempt).Unit() < g.typ.CallerHangsUp {
+	end := g.turn.Now().Add(g.turn.Type().Hold.Draw(g.turn.Draw(node.ForHold, l.attempt)))
+	if caller := g.caller(l.segment); caller != nil && g.turn.Draw(node.ForHangUp, l.attempt).Unit() < g.turn.Type().CallerHangsUp {
 		l = caller
 	}
 	l.plan(dpDisconnect, end)
@@ -217,16 +215,16 @@ func (g *gsmSSF) partyLeaves(l *leg, at dp) {
 	}
 	cause, s := detectionPoints[at].cause, g.findSegment(l.segment)
 	g.c.flags |= partyLeft
-	g.noteNews()
+	g.books.NoteNews()
 	if g.c.flags&answered == 0 {
-		g.c.outcome = detectionPoints[at].outcome
+		g.books.SetOutcome(detectionPoints[at].outcome)
 	}
 	if at == dpUnreachable {
 		at = dpBusy
 	}
 	g.vacate(l)
 	if g.alone() {
-		g.endBy(measure.BySubscriber)
+		g.books.EndBy(measure.BySubscriber)
 	}
 	if g.partiesIn(s.id) == 0 {
 		g.leaveResource(s)
@@ -237,7 +235,7 @@ func (g *gsmSSF) partyLeaves(l *leg, at dp) {
 	asks := l.request.has(at)
 	if asks {
 		g.reportInformation(l, cause)
-		if l.id == camel.Leg1 && g.typ.Version < camel.V4 { // no call outlives its caller
+		if l.id == camel.Leg1 && g.turn.Type().Version < camel.V4 { // no call outlives its caller
 			g.reportInformation(g.findLeg(camel.Leg2), cause)
 		}
 	}
@@ -273,7 +271,7 @@ func (g *gsmSSF) afterDeparture(l *leg, cause number.CauseValue) {
 func (g *gsmSSF) releaseLeg(l *leg, cause number.CauseValue) {
 	if l.hasParty() {
 		if l.phase != legActive && l.id != camel.Leg1 && g.c.flags&(answered|partyLeft) == 0 {
-			g.c.outcome = measure.Released
+			g.books.SetOutcome(measure.Released)
 		}
 		g.vacate(l)
 	}
@@ -283,7 +281,7 @@ func (g *gsmSSF) releaseLeg(l *leg, cause number.CauseValue) {
 
 // retire clears a leg that has no party. Leg 2 stays, for a follow-on call.
 func (g *gsmSSF) retire(l *leg) {
-	g.instructed(l, asMoot)
+	g.instructed(l, node.AsMoot)
 	if l.id == camel.Leg2 {
 		*l = leg{id: l.id, segment: camel.InitialSegment, phase: legEmpty}
 	} else {
@@ -305,6 +303,6 @@ func (g *gsmSSF) ensureEnd(s *segment) {
 		}
 	}
 	if first != nil {
-		first.plan(first.departure(), g.now.Add(g.typ.Hold.Draw(g.draw(forHold, g.c.attempts))))
+		first.plan(first.departure(), g.turn.Now().Add(g.turn.Type().Hold.Draw(g.turn.Draw(node.ForHold, g.c.attempts))))
 	}
 }

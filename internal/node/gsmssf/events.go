@@ -1,6 +1,7 @@
-package node
+package gsmssf
 
 import (
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
@@ -86,10 +87,12 @@ var dpOfEvent = func() (table [256]dp) {
 
 // terminating reports whether a leg follows the terminating model. Legs that
 // the SCP creates are always originating.
-func (g *gsmSSF) terminating(l *leg) bool { return g.typ.Kind == Terminating && l.id <= camel.Leg2 }
+func (g *gsmSSF) terminating(l *leg) bool {
+	return g.turn.Type().Kind == node.Terminating && l.id <= camel.Leg2
+}
 
 func (g *gsmSSF) servedLeg() camel.Leg {
-	if g.typ.Kind == Terminating {
+	if g.turn.Type().Kind == node.Terminating {
 		return camel.Leg2
 	}
 	return camel.Leg1
@@ -109,7 +112,7 @@ func (l *leg) disarm(set dpSet) {
 // requestReport arms all of the events, or none (GSM 09.78 9.25).
 func (g *gsmSSF) requestReport() {
 	arg := &g.args.requestReport
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	var before [MaxLegs][3]dpSet
@@ -121,7 +124,7 @@ func (g *gsmSSF) requestReport() {
 			for i := range g.legs {
 				g.legs[i].request, g.legs[i].notify, g.legs[i].rearm = before[i][0], before[i][1], before[i][2]
 			}
-			g.refuse(code)
+			g.tc.Refuse(code)
 			return
 		}
 	}
@@ -134,7 +137,7 @@ func (g *gsmSSF) arm(e *camel.BCSMEvent) (camel.ErrorCode, bool) {
 	id := e.LegID.V.Or(usual)
 	l := g.findLeg(id)
 	switch {
-	case d == dpNone || e.Mode > camel.Transparent || point.onlyV4 && g.typ.Version < camel.V4:
+	case d == dpNone || e.Mode > camel.Transparent || point.onlyV4 && g.turn.Type().Version < camel.V4:
 		return camel.UnexpectedDataValue, false
 	case id == 0 && !e.LegID.Set:
 		return camel.MissingParameter, false
@@ -171,7 +174,7 @@ func (g *gsmSSF) armNoAnswer(l *leg, seconds ber.Opt[int32]) bool {
 	l.noAnswerTimer = uint16(seconds.Or(-1) + 1)
 	if l.phase == legAlerting {
 		g.planFate(l)
-		l.next = max(l.next, g.now)
+		l.next = max(l.next, g.turn.Now())
 	}
 	return true
 }
@@ -206,7 +209,7 @@ func (g *gsmSSF) report(l *leg, d dp) (request bool) {
 	if !l.rearm.has(d) {
 		l.disarm(d.bit())
 	}
-	g.invoke(camel.EventReportBCSM, arg)
+	g.tc.Invoke(camel.EventReportBCSM, arg)
 	return request
 }
 
@@ -235,7 +238,7 @@ func (g *gsmSSF) describeEvent(arg *camel.EventReportBCSMArg, l *leg, d dp, valu
 
 // describeAnswer gives the number that answered, which CAP v3 added.
 func (g *gsmSSF) describeAnswer(arg *camel.EventReportBCSMArg, l *leg, event camel.EventType) {
-	if g.typ.Version == camel.V2 {
+	if g.turn.Type().Version == camel.V2 {
 		return
 	}
 	digits := g.destination(l)
@@ -248,7 +251,7 @@ func (g *gsmSSF) describeAnswer(arg *camel.EventReportBCSMArg, l *leg, event cam
 
 // locate says where the served subscriber is after some moves.
 func (g *gsmSSF) locate(where *camel.LocationInformation, moves uint32) {
-	id := g.cfg.Switches.appendCell(g.scratch[1][:0], &g.c.Arrival, moves)
+	id := g.turn.Switches().AppendCell(g.scratch[1][:0], g.turn.Call(), moves)
 	where.AgeOfLocationInformation, where.Cell.Put().CellGlobalID = ber.Some[int32](0), id
-	where.VLRNumber = number.AppendAddress(g.scratch[2][:0], g.cfg.Switches.MSC(g.c.Switch), number.InternationalE164)
+	where.VLRNumber = number.AppendAddress(g.scratch[2][:0], g.turn.Switches().MSC(g.turn.Call().Switch), number.InternationalE164)
 }

@@ -1,11 +1,11 @@
-package node
+package gprsssf
 
 import (
 	"slices"
 
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/internal/stack/dialogue"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/tcap"
 )
@@ -16,7 +16,7 @@ const maxReports = 2*gauges + 2
 
 // packetReport is an operation of the gprsSSF. All are of class 1, so each has a result.
 type packetReport struct {
-	asked  request // none if it is timed until its instruction, and not its result
+	asked  node.Request // none if it is timed until its instruction, and not its result
 	sent   clock.Time
 	invoke tcap.InvokeID
 	op     measure.Operation
@@ -26,34 +26,34 @@ type packetReport struct {
 // is timed unless an instruction is awaited as well.
 func (x *gprsSSF) tell(op camel.Op, argument camel.Value, timed bool) {
 	s := x.s
-	if x.c.State == dialogue.Idle && x.writer.Pending() == 0 {
+	if x.tc.Idle() && !x.tc.Pending() {
 		x.reopen(false)
-		x.writer.UserInformation = x.reference(s.scfReference)
+		x.tc.SetUserInformation(x.references(s.scfReference))
 	}
 	if int(s.owed) == len(s.reports) {
-		x.fail(fault{cause: measure.ProtocolError, what: "too many GPRS reports without a result"})
-		x.resolveReports(asMoot)
+		x.books.Fail(node.Fault{Cause: measure.ProtocolError, What: "too many GPRS reports without a result"})
+		x.resolveReports(node.AsMoot)
 	}
-	r := packetReport{sent: x.actual, invoke: x.invoke(op, argument), op: measure.EventReportGPRS}
+	r := packetReport{sent: x.books.Sent(), invoke: x.tc.Invoke(op, argument), op: measure.EventReportGPRS}
 	if op == camel.ApplyChargingReportGPRS {
 		r.op = measure.ApplyChargingReportGPRS
 	}
 	if timed {
-		r.asked = x.ask()
+		r.asked = x.books.Ask()
 	}
 	s.reports[s.owed] = r
-	s.owed, s.resultBy = s.owed+1, x.after(x.cfg.Tssf)
+	s.owed, s.resultBy = s.owed+1, x.turn.After(x.turn.Timers().Tssf)
 }
 
-func (x *gprsSSF) returned() bool {
+func (x *gprsSSF) Returned() bool {
 	s := x.s
 	owed := s.reports[:s.owed]
-	i := slices.IndexFunc(owed, func(r packetReport) bool { return r.invoke == x.component.ID.V })
+	i := slices.IndexFunc(owed, func(r packetReport) bool { return r.invoke == x.tc.InvokeID() })
 	if i < 0 {
 		return false
 	}
-	x.shownNews(owed[i].sent)
-	x.resolve(owed[i].op, &owed[i].asked, byAnswer)
+	x.books.ShownNews(owed[i].sent)
+	x.books.Resolve(owed[i].op, &owed[i].asked, node.ByAnswer)
 	s.owed = uint8(len(slices.Delete(owed, i, i+1)))
 	if s.owed == 0 {
 		s.resultBy = 0
@@ -61,15 +61,15 @@ func (x *gprsSSF) returned() bool {
 	return true
 }
 
-func (x *gprsSSF) resolveReports(how resolution) {
+func (x *gprsSSF) resolveReports(how node.Resolution) {
 	s := x.s
 	for i := range s.owed {
-		x.resolve(s.reports[i].op, &s.reports[i].asked, how)
+		x.books.Resolve(s.reports[i].op, &s.reports[i].asked, how)
 	}
 	s.owed, s.resultBy = 0, 0
 }
 
-func (x *gprsSSF) resolveAll() {
-	x.resolve(x.s.op, &x.s.asked, asMoot)
-	x.resolveReports(asMoot)
+func (x *gprsSSF) ResolveAll() {
+	x.books.Resolve(x.s.Op, &x.s.Asked, node.AsMoot)
+	x.resolveReports(node.AsMoot)
 }

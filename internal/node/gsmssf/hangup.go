@@ -1,11 +1,13 @@
-package node
+package gsmssf
+
+import "github.com/capload/capload/internal/node"
 
 // This file is the hang-ups that the profile's times do not plan.
 
-// hangUp has one party leave at the end of the run, the caller first. A call
+// HangUp has one party leave at the end of the run, the caller first. A call
 // that is waiting for the SCP is left to its answer or its time-out, or else an
 // SCP that has fallen silent would get away with it.
-func (g *gsmSSF) hangUp() {
+func (g *gsmSSF) HangUp() {
 	for i := range g.meters {
 		if g.meters[i].state == meterReported {
 			return
@@ -19,10 +21,10 @@ func (g *gsmSSF) hangUp() {
 		switch s := g.findSegment(l.segment); {
 		case s.state == waiting:
 		case s.onResource() && g.hearsNothing(s):
-			s.tssf = min(s.tssf, g.after(g.cfg.Tssf)) // the longer wait is for announcements
+			s.tssf = min(s.tssf, g.turn.After(g.turn.Timers().Tssf)) // the longer wait is for announcements
 		default:
-			g.endByDrain(g.c.flags&answered == 0)
-			l.plan(l.departure(), g.now)
+			g.books.EndByDrain(g.c.flags&answered == 0)
+			l.plan(l.departure(), g.turn.Now())
 			return
 		}
 	}
@@ -42,7 +44,7 @@ func (g *gsmSSF) playing(s *segment) *interaction {
 
 // hearsNothing reports whether a segment on a resource is known to be waiting for the SCP.
 func (g *gsmSSF) hearsNothing(s *segment) bool {
-	return g.playing(s) == nil && (s.state != assisted || g.typ.Assist != NoAssist)
+	return g.playing(s) == nil && (s.state != assisted || g.turn.Type().Assist != node.NoAssist)
 }
 
 // hearsEndless reports whether only the SCP or a hang-up can end what a segment is listening to.
@@ -55,7 +57,7 @@ func (g *gsmSSF) hearsEndless(s *segment) bool {
 // caller will listen. One who is waiting for somebody to answer, or who has a
 // time to hang up anyway, listens on.
 func (g *gsmSSF) losePatience(s *segment, item *interaction) {
-	item.ends = g.now.Add(g.typ.Patience)
+	item.ends = g.turn.Now().Add(g.turn.Type().Patience)
 	for i := range g.legs {
 		if g.nextAction(&g.legs[i]) != 0 {
 			return

@@ -1,8 +1,9 @@
-package node
+package gsmssf
 
 import (
 	"time"
 
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
 )
@@ -25,19 +26,19 @@ func (g *gsmSSF) resumeOne(s *segment, l *leg) {
 	if l != nil && l.requests > 0 {
 		l.requests--
 		if l.requests == 0 { // those before the latest were resolved when it overtook them
-			g.instructed(l, byAnswer)
+			g.instructed(l, node.ByAnswer)
 		}
 	} else {
 		s.held = false
 	}
-	g.interactionInstructed(byAnswer)
+	g.interactionInstructed(node.ByAnswer)
 	g.forgetOwed()
 	g.resume(s)
 }
 
 func (g *gsmSSF) oldestRequest(s *segment) (oldest *leg) {
 	for i := range g.legs {
-		if l := &g.legs[i]; l.segment == s.id && l.requests > 0 && (oldest == nil || l.asked.due < oldest.asked.due) {
+		if l := &g.legs[i]; l.segment == s.id && l.requests > 0 && (oldest == nil || l.asked.Due() < oldest.asked.Due()) {
 			oldest = l
 		}
 	}
@@ -46,7 +47,7 @@ func (g *gsmSSF) oldestRequest(s *segment) (oldest *leg) {
 
 func (g *gsmSSF) continueWithArgument() {
 	arg := &g.args.continueWith
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	target := &arg.Extension.V.LegOrCallSegment.V
@@ -54,7 +55,7 @@ func (g *gsmSSF) continueWithArgument() {
 	switch {
 	case s == nil:
 	case s.state != waiting:
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 	case target.CallSegmentID.Set && s.held:
 		s.held = false
 		g.resume(s)
@@ -81,7 +82,7 @@ func (g *gsmSSF) namedLeg(id camel.Leg) (*leg, *segment) {
 			return l, s
 		}
 	}
-	g.refuse(camel.UnknownLegID)
+	g.tc.Refuse(camel.UnknownLegID)
 	return nil, nil
 }
 
@@ -89,23 +90,23 @@ func (g *gsmSSF) namedLeg(id camel.Leg) (*leg, *segment) {
 // call after busy, no answer or disconnect (GSM 09.78 9.11).
 func (g *gsmSSF) connect() {
 	arg := &g.args.connect
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	l, s := g.namedLeg(arg.LegToBeConnected.V.Or(camel.Leg2))
 	if l == nil {
 		return
 	}
-	ownCall := l.id > camel.Leg2 || g.c.Unsolicited()
+	ownCall := l.id > camel.Leg2 || g.turn.Unsolicited()
 	if s.state != waiting || l.id == camel.Leg1 || l.hasParty() && l.stop != dpCreated || !ownCall && g.partiesIn(s.id) == 0 {
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return
 	}
 	to := arg.DestinationRoutingAddress[0]
-	g.instructed(l, byAnswer)
-	g.interactionInstructed(byAnswer)
+	g.instructed(l, node.ByAnswer)
+	g.interactionInstructed(node.ByAnswer)
 	g.forgetOwed()
-	g.noteRouted(to.Digits())
+	g.books.NoteRouted(to.Digits())
 	g.setDestination(l, to)
 	l.requests, l.stop, s.held = 0, dpConnected, false
 	if ownCall {
@@ -116,7 +117,7 @@ func (g *gsmSSF) connect() {
 
 // setDestination remembers the number for the answer report of CAP v3 and v4.
 func (g *gsmSSF) setDestination(l *leg, to number.Party) {
-	if g.typ.Version > camel.V2 {
+	if g.turn.Type().Version > camel.V2 {
 		g.needExtra().destinations[g.indexOf(l)] = to.Digits()
 	}
 }
@@ -126,8 +127,7 @@ func (g *gsmSSF) destination(l *leg) number.Digits {
 	if x := g.extra(); x != nil && x.destinations[g.indexOf(l)].Len() > 0 {
 		return x.destinations[g.indexOf(l)]
 	}
-	g.parties.draw(g.cfg, g.typ, &g.c.Arrival)
-	return g.parties.called
+	return g.turn.Parties().Called
 }
 
 func (g *gsmSSF) indexOf(l *leg) (i int) {
@@ -140,14 +140,14 @@ func (g *gsmSSF) indexOf(l *leg) (i int) {
 // releaseCall ends the whole call, after its pending reports (TS 29.078 11.26).
 func (g *gsmSSF) releaseCall() {
 	arg := &g.args.release
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
-	g.noteReleased(arg.Cause())
+	g.books.NoteReleased(arg.Cause())
 	g.closeMeters()
 	for i := range g.segments {
 		if s := &g.segments[i]; s.id != 0 {
-			g.segmentInstructed(s, byAnswer)
+			g.segmentInstructed(s, node.ByAnswer)
 			g.releaseSegment(s, arg.Cause())
 		}
 	}
@@ -158,18 +158,18 @@ const dialPause = 500 * time.Millisecond
 
 // collectInformation has the caller dial on (TS 29.078 11.8A).
 func (g *gsmSSF) collectInformation() {
-	if len(g.component.Parameter) > 0 && !g.parse(&g.args.collect) {
+	if len(g.tc.Parameter()) > 0 && !g.tc.Parse(&g.args.collect) {
 		return
 	}
 	s, called := g.findSegment(camel.InitialSegment), g.findLeg(camel.Leg2)
 	caller := g.caller(camel.InitialSegment)
 	if caller == nil || s.state != waiting || !caller.request.has(dpDialled) || called.segment != s.id || called.stop != dpTrigger && called.stop != dpDialled {
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return
 	}
-	g.instructed(called, byAnswer)
+	g.instructed(called, node.ByAnswer)
 	called.requests, called.stop = 0, dpNone
-	caller.plan(dpDialled, g.now.Add(dialPause))
+	caller.plan(dpDialled, g.turn.Now().Add(dialPause))
 	g.resume(s)
 }
 
@@ -192,21 +192,21 @@ func (g *gsmSSF) moreDialled(caller *leg) {
 			return
 		}
 	}
-	g.noteRouted(number.Digits{})
+	g.books.NoteRouted(number.Digits{})
 	g.route(called)
 }
 
 func (g *gsmSSF) resetTimer() {
 	arg := &g.args.resetTimer
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	switch s := g.namedSegment(arg.CallSegmentID); {
 	case s == nil:
 	case s.state == monitoring:
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 	case arg.Seconds < 0:
-		g.refuse(camel.ParameterOutOfRange)
+		g.tc.Refuse(camel.ParameterOutOfRange)
 	default:
 		s.resetTimer = uint32(arg.Seconds) + 1 // heard restarts the timer
 	}
@@ -214,14 +214,14 @@ func (g *gsmSSF) resetTimer() {
 
 func (g *gsmSSF) cancel() {
 	arg := &g.args.cancel
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	switch one := &arg.CallSegmentToCancel; {
 	case arg.InvokeID.Set:
 		g.cancelInteraction(&g.needExtra().interactions, arg.InvokeID.V)
 	case one.Set && !one.V.InvokeID.Set:
-		g.refuse(camel.MissingParameter)
+		g.tc.Refuse(camel.MissingParameter)
 	case one.Set:
 		if g.namedSegment(one.V.CallSegmentID) != nil {
 			g.cancelInteraction(&g.needExtra().interactions, one.V.InvokeID.V)

@@ -1,9 +1,10 @@
-package node
+package gsmssf
 
 import (
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
@@ -58,10 +59,10 @@ func (g *gsmSSF) soleSegment() (sole *segment) {
 func (g *gsmSSF) namedSegment(id ber.Opt[camel.CallSegmentID]) (s *segment) {
 	if !id.Set {
 		if s = g.soleSegment(); s == nil {
-			g.refuse(camel.UnexpectedComponentSequence)
+			g.tc.Refuse(camel.UnexpectedComponentSequence)
 		}
 	} else if s = g.findSegment(id.V); s == nil || id.V == 0 {
-		g.refuse(camel.UnknownCSID)
+		g.tc.Refuse(camel.UnknownCSID)
 		return nil
 	}
 	return s
@@ -85,21 +86,21 @@ func (g *gsmSSF) enter(s *segment, state segmentState) {
 func (g *gsmSSF) restartTssf(s *segment) {
 	switch {
 	case s.resetTimer > 0:
-		s.tssf = g.after(time.Duration(s.resetTimer-1) * time.Second)
+		s.tssf = g.turn.After(time.Duration(s.resetTimer-1) * time.Second)
 	case s.onResource():
-		s.tssf = g.after(g.cfg.TssfUI)
+		s.tssf = g.turn.After(g.turn.Timers().TssfUI)
 	default:
-		s.tssf = g.after(g.cfg.Tssf)
+		s.tssf = g.turn.After(g.turn.Timers().Tssf)
 	}
 }
 
 // suspend stops a leg at a detection point, to wait for instructions.
 func (g *gsmSSF) suspend(l *leg, at dp) {
-	g.instructed(l, asMoot) // an earlier request, which this one overtakes
+	g.instructed(l, node.AsMoot) // an earlier request, which this one overtakes
 	l.stop = at
 	l.requests++
 	if at != dpCreated {
-		l.asked = g.ask()
+		l.asked = g.books.Ask()
 	}
 	if s := g.findSegment(l.segment); !s.onResource() {
 		g.enter(s, waiting)
@@ -107,23 +108,23 @@ func (g *gsmSSF) suspend(l *leg, at dp) {
 }
 
 // instructed records the latency of a leg's request.
-func (g *gsmSSF) instructed(l *leg, how resolution) {
+func (g *gsmSSF) instructed(l *leg, how node.Resolution) {
 	op := measure.EventReport
 	if l.stop == dpTrigger {
 		op = measure.InitialDP
 	}
-	g.resolve(op, &l.asked, how)
+	g.books.Resolve(op, &l.asked, how)
 }
 
 // segmentInstructed records the latency of every request in a segment.
-func (g *gsmSSF) segmentInstructed(s *segment, how resolution) {
+func (g *gsmSSF) segmentInstructed(s *segment, how node.Resolution) {
 	for i := range g.legs {
 		if l := &g.legs[i]; l.segment == s.id {
 			g.instructed(l, how)
 		}
 	}
 	g.interactionInstructed(how)
-	if how == byAnswer {
+	if how == node.ByAnswer {
 		g.forgetOwed()
 	}
 }
@@ -139,7 +140,7 @@ func (g *gsmSSF) resume(s *segment) {
 	g.enter(s, monitoring)
 	for i := range g.legs {
 		if l := &g.legs[i]; l.segment == s.id && l.next != 0 {
-			l.next = max(l.next, g.now)
+			l.next = max(l.next, g.turn.Now())
 		}
 	}
 	for i := range g.legs {
@@ -163,7 +164,7 @@ func (g *gsmSSF) proceed(l *leg) {
 	switch {
 	case at == dpTrigger || at == dpDialled:
 		if g.caller(l.segment) != nil {
-			g.noteRouted(number.Digits{})
+			g.books.NoteRouted(number.Digits{})
 			g.route(l)
 		}
 	case at == dpCreated || at == dpConnected:
@@ -200,7 +201,7 @@ func (g *gsmSSF) tssfExpired(s *segment) {
 	}
 	waitingFor := "no instruction"
 	for i := range g.legs {
-		if l := &g.legs[i]; l.segment == s.id && l.asked.pending() {
+		if l := &g.legs[i]; l.segment == s.id && l.asked.Pending() {
 			waitingFor = "no instruction after eventReportBCSM"
 			if l.stop == dpTrigger {
 				waitingFor = "no instruction after initialDP"
@@ -214,8 +215,8 @@ func (g *gsmSSF) tssfExpired(s *segment) {
 			waitingFor = "no instruction during user interaction"
 		}
 	}
-	g.timeOut(waitingFor)
-	g.segmentInstructed(s, byTimeOut)
+	g.books.TimeOut(waitingFor)
+	g.segmentInstructed(s, node.ByTimeOut)
 	g.lose(s)
 }
 
@@ -227,7 +228,7 @@ func (g *gsmSSF) lose(s *segment) {
 		others = others || s != nil && g.segments[i].id != 0 && g.segments[i].id != s.id
 	}
 	if !others || s.id == 0 {
-		g.abort(camel.ApplicationTimerExpired)
+		g.tc.Abort(camel.ApplicationTimerExpired)
 		return
 	}
 	arg := &g.args.entityReleased
@@ -236,7 +237,7 @@ func (g *gsmSSF) lose(s *segment) {
 		CallSegmentID: ber.Some(s.id), Cause: number.AppendCause(g.scratch[3][:0], number.TimerExpiry),
 	}
 	g.releaseSegment(s, number.TimerExpiry)
-	g.invoke(camel.EntityReleased, arg)
+	g.tc.Invoke(camel.EntityReleased, arg)
 }
 
 // endedWhileWaiting handles an End that leaves a segment without instructions.
@@ -245,14 +246,14 @@ func (g *gsmSSF) lose(s *segment) {
 func (g *gsmSSF) endedWhileWaiting(s *segment) {
 	for i := range g.legs {
 		if l := &g.legs[i]; l.segment == s.id && l.awaitsLeave() {
-			g.segmentInstructed(s, byAnswer)
+			g.segmentInstructed(s, node.ByAnswer)
 			return
 		}
 	}
 	if s.onResource() { // the announcement plays on, and then the call is released
-		g.segmentInstructed(s, byAnswer)
-		g.endBySCP(measure.NoCause)
+		g.segmentInstructed(s, node.ByAnswer)
+		g.books.EndBySCP(measure.NoCause)
 		return
 	}
-	g.endedTooSoon()
+	g.books.EndedTooSoon()
 }

@@ -1,35 +1,53 @@
-package node
+// Package gsmssf is call control (GSM 09.78 clause 9, TS 29.078 clause 11), with
+// the switch's own gsmSRF and the assisting nodes.
+//
+//	call ─┬─ segments ── Tssf, and what is playing
+//	      ├─ legs ────── detection points, and the person behind each
+//	      ├─ meters ──── ApplyCharging
+//	      └─ extra ───── what few calls need: more legs, announcements, an assist
+//
+// A CAP v2 or v3 call is simply one that never has more than two legs, one
+// segment and one meter.
+package gsmssf
 
 import (
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/internal/stack/dialogue"
 	"github.com/capload/capload/internal/wire/camel"
-	"github.com/capload/capload/internal/wire/number"
 )
 
-// gsmSSF is call control (GSM 09.78 clause 9, TS 29.078 clause 11).
-//
-// A call is legs, grouped in segments, timed by meters. A CAP v2 or v3 call is
-// simply one that never has more than two legs, one segment and one meter.
-type gsmSSF struct {
-	*Machine
+// Role joins the gsmSSF to a machine.
+var Role = node.Role{
+	Purposes: []camel.Purpose{camel.ForCall, camel.ForSCFCall},
+	New: func(t node.Turn) node.Entity {
+		g := &gsmSSF{turn: t, tc: t.TC, books: t.Books}
+		g.assistant.gsmSSF = g
+		return g
+	},
+}
 
-	// The call in hand: views of its own arrays, or of its crowd.
+type gsmSSF struct {
+	turn  node.Turn
+	tc    node.TC
+	books node.Books
+
+	// The call in hand, and views of its own arrays or of its multiparty.
+	c        *call
 	legs     []leg
 	segments []segment
 	meters   []meter
 	progress bool // the message being received restarts Tssf
 	resumed  bool // it lets the call go on
 
-	crowds    slab.Pool[crowd]
-	gaps      gapTables
-	gapsUntil clock.Time
-	extras    states[extra]
-	assistant assistant
-	args      arguments
-	scratch   [4][24]byte // for the strings in an argument being built
+	multiparties slab.Pool[multiparty]
+	gaps         gapTables
+	calls        node.Slots[call]
+	extras       slab.Pool[extra]
+	assistant    assistant
+	args         arguments
+	scratch      [4][24]byte // for the strings in an argument being built
 }
 
 // arguments is one of each, reused for every call.
@@ -66,94 +84,26 @@ type arguments struct {
 	splitLeg           camel.SplitLegArg
 }
 
-// MaxLegs bounds the legs of a call, and likewise its segments and its meters.
-// TS 23.078 asks for six parties.
-const MaxLegs = 8
-
-// crowd holds a call that has outgrown its own arrays.
-type crowd struct {
-	legs     [MaxLegs]leg
-	segments [MaxLegs]segment
-	meters   [MaxLegs]meter
-}
-
-// extra is the state that few calls need.
-type extra struct {
-	crowd        slab.Slot              // plus one
-	destinations [MaxLegs]number.Digits // where the SCP has sent each leg
-	connectedAt  [MaxLegs]clock.Time    // when each segment was connected to a resource,
-	configuredAt [MaxLegs]clock.Time    // and when legs last moved into or out of it
-	interactions interactions
-	midCall      midCall
-	assistance   assistance
-}
-
-// extra returns the current call's extra, or nil if it has none.
-func (g *gsmSSF) extra() *extra {
-	if g.c.state == 0 {
-		return nil
+func (g *gsmSSF) Start() {
+	if g.turn.Type().Kind != node.Originating {
+		g.turn.OnHook()
 	}
-	return g.extras.pool.At(g.c.state - 1)
-}
-
-// needExtra returns the current call's extra, making it if need be.
-func (g *gsmSSF) needExtra() *extra { return g.extras.of(g.c) }
-
-func (g *gsmSSF) free() {
-	x := g.extra()
-	if x == nil {
-		return
-	}
-	g.assistant.dismiss()
-	if x.crowd != 0 {
-		g.crowds.Free(x.crowd - 1)
-	}
-	g.extras.free(g.c)
-}
-
-func (g *gsmSSF) load() {
-	if x := g.extra(); x != nil && x.crowd != 0 {
-		all := g.crowds.At(x.crowd - 1)
-		g.legs, g.segments, g.meters = all.legs[:], all.segments[:], all.meters[:]
-	} else {
-		g.legs, g.segments, g.meters = g.c.legs[:], g.c.segments[:], g.c.meters[:]
-	}
-}
-
-// enlarge moves the call into a crowd. Pointers to its legs, segments and
-// meters do not survive this.
-func (g *gsmSSF) enlarge() {
-	x := g.needExtra()
-	if x.crowd != 0 {
-		return
-	}
-	slot, all := g.crowds.Take()
-	*all, x.crowd = crowd{}, slot+1
-	copy(all.legs[:], g.legs)
-	copy(all.segments[:], g.segments)
-	copy(all.meters[:], g.meters)
-	g.load()
-}
-
-func (g *gsmSSF) start() {
 	g.segments[0].id = camel.InitialSegment
 	g.legs[0] = leg{id: camel.Leg1, segment: camel.InitialSegment, phase: legSetup}
 	g.legs[1] = leg{id: camel.Leg2, segment: camel.InitialSegment, phase: legEmpty}
 	g.suspend(&g.legs[1], dpTrigger)
 }
 
-func (g *gsmSSF) opening(w *dialogue.Writer, d *dialogue.Dialogue) {
-	arg := &g.initialDPs[g.c.Type]
-	arg.fillCall(g.Machine, g.c, &g.parties)
-	w.Invoke(d, g.typ.Version, camel.InitialDP, arg)
+func (g *gsmSSF) Opening() (camel.Op, camel.Value, []byte) {
+	return camel.InitialDP, g.turn.InitialDP(), nil
 }
 
-func (*gsmSSF) returned() bool { return false }
+func (*gsmSSF) Returned() bool { return false }
 
-func (g *gsmSSF) perform(op camel.Op) {
+func (g *gsmSSF) Perform(op camel.Op) {
 	switch op {
 	case camel.ActivityTest:
-		g.succeed(nil)
+		g.tc.Succeed(nil)
 		return
 	case camel.CallGap:
 		g.callGap()
@@ -206,25 +156,25 @@ func (g *gsmSSF) perform(op camel.Op) {
 	case camel.DisconnectLeg:
 		g.disconnectLeg()
 	default: // one that only a gsmSSF may send
-		g.unrecognized()
+		g.tc.Unrecognized()
 		return
 	}
 	g.progress = true
 }
 
-func (g *gsmSSF) heard(ended bool) {
+func (g *gsmSSF) Heard(ended bool) {
 	for i := range g.segments {
 		switch s := &g.segments[i]; {
 		case s.id == 0 || s.state == monitoring:
 		case ended:
 			g.endedWhileWaiting(s)
-		case g.progress && g.c.flags&closing == 0:
+		case g.progress && !g.turn.Closing():
 			g.restartTssf(s)
 		}
 	}
 	if ended {
 		if g.supervised() {
-			g.endBySCP(measure.NoCause)
+			g.books.EndBySCP(measure.NoCause)
 		}
 		g.closeMeters()
 	}
@@ -254,39 +204,58 @@ func (g *gsmSSF) supervised() bool {
 	return false
 }
 
-func (g *gsmSSF) resolveAll() {
+func (g *gsmSSF) ResolveAll() {
 	for i := range g.legs {
-		g.instructed(&g.legs[i], asMoot)
+		g.instructed(&g.legs[i], node.AsMoot)
 	}
 	for i := range g.meters {
-		g.resolve(measure.ApplyChargingReport, &g.meters[i].asked, asMoot)
+		g.books.Resolve(measure.ApplyChargingReport, &g.meters[i].asked, node.AsMoot)
 	}
 	if x := g.extra(); x != nil {
-		g.resolve(measure.UserInteraction, &x.interactions.asked, asMoot)
-		g.assistant.resolveOwn(&x.assistance, asMoot)
+		g.books.Resolve(measure.UserInteraction, &x.interactions.asked, node.AsMoot)
+		g.assistant.resolveOwn(&x.assistance, node.AsMoot)
 	}
 }
 
-func (g *gsmSSF) standing() standing {
+func (g *gsmSSF) Standing() node.Standing {
 	for i := range g.segments {
 		if s := &g.segments[i]; s.id != 0 && s.state != monitoring {
-			return ongoing
+			return node.Ongoing
 		}
 	}
 	for i := range g.legs {
 		if l := &g.legs[i]; l.phase >= legSetup && (l.request|l.notify != 0 || l.information != 0) {
-			return ongoing
+			return node.Ongoing
 		}
 	}
 	for i := range g.meters {
 		if g.meters[i].state != meterUnused {
-			return ongoing
+			return node.Ongoing
 		}
 	}
-	return over
+	return g.ending()
 }
 
-func (g *gsmSSF) deadline() clock.Time {
+// ending says how a relationship that is over ends. A release that nothing was
+// armed for must still be told: in GSM 09.78 10.2.2 with an abort.
+func (g *gsmSSF) ending() node.Standing {
+	s, v2 := node.Over, g.turn.Type().Version == camel.V2
+	if g.c.flags&partyLeft != 0 && !g.tc.Pending() {
+		if v2 {
+			return node.Aborted
+		}
+		s = node.Ended
+	}
+	if v2 { // GSM 09.78 10.1.1.1
+		s |= node.EmptyEnd
+	}
+	if g.c.flags&charged != 0 {
+		s |= node.Reported
+	}
+	return s
+}
+
+func (g *gsmSSF) Deadline() clock.Time {
 	t := clock.Never
 	for i := range g.legs {
 		t = clock.Earlier(t, g.nextAction(&g.legs[i]))
@@ -303,10 +272,10 @@ func (g *gsmSSF) deadline() clock.Time {
 	return t
 }
 
-// expire handles the earliest timer. People go first, so a call that is hung
+// Expire handles the earliest timer. People go first, so a call that is hung
 // up just as its period ends makes one report and not two.
-func (g *gsmSSF) expire() {
-	t := g.deadline()
+func (g *gsmSSF) Expire() {
+	t := g.Deadline()
 	for i := range g.legs {
 		if l := &g.legs[i]; g.nextAction(l) == t {
 			g.act(l)
@@ -330,15 +299,15 @@ func (g *gsmSSF) expire() {
 		g.interactionOver(&x.interactions)
 	case t == x.assistance.deadline() && !x.assistance.hungUp && g.hearsEndless(g.findSegment(x.assistance.segment)):
 		s := g.findSegment(x.assistance.segment)
-		if t == x.assistance.tssf {
+		if t == x.assistance.Tssf {
 			g.stopListening(s)
 		} else {
 			g.losePatience(s, g.playing(s))
 		}
 	case t == x.assistance.deadline():
-		g.assistant.enter()
-		g.assistant.expire()
-		g.assistant.leave()
+		g.EnterBranch()
+		g.assistant.Expire()
+		g.LeaveBranch()
 	default:
 		g.midCallEvent(&x.midCall)
 	}

@@ -1,6 +1,7 @@
-package node
+package gsmssf
 
 import (
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 )
@@ -9,9 +10,9 @@ import (
 func (g *gsmSSF) connectToResource() {
 	arg := &g.args.connectToResource
 	switch {
-	case !g.parse(arg):
+	case !g.tc.Parse(arg):
 	case arg.IPRoutingAddress == nil && !bool(arg.None):
-		g.refuse(camel.MissingParameter)
+		g.tc.Refuse(camel.MissingParameter)
 	default:
 		g.connectResource(arg.CallSegmentID, interacting)
 	}
@@ -20,12 +21,12 @@ func (g *gsmSSF) connectToResource() {
 // establishTemporaryConnection connects a segment to an assisting node (GSM 09.78 9.15).
 func (g *gsmSSF) establishTemporaryConnection() {
 	arg := &g.args.temporary
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	if x := g.extra(); x != nil && x.assistance.segment != 0 && !x.assistance.hungUp { // one at a time
-		g.refuse(camel.TaskRefused)
-	} else if s := g.connectResource(arg.CallSegmentID, assisted); s != nil && g.typ.Assist != NoAssist {
+		g.tc.Refuse(camel.TaskRefused)
+	} else if s := g.connectResource(arg.CallSegmentID, assisted); s != nil && g.turn.Type().Assist != node.NoAssist {
 		g.assistant.summon(s.id, arg)
 	}
 }
@@ -38,19 +39,19 @@ func (g *gsmSSF) connectResource(id ber.Opt[camel.CallSegmentID], state segmentS
 		return nil
 	}
 	midCall := s.state == monitoring
-	if s.onResource() || midCall && g.typ.Version < camel.V4 || g.partiesIn(s.id) == 0 {
-		g.refuse(camel.UnexpectedComponentSequence)
+	if s.onResource() || midCall && g.turn.Type().Version < camel.V4 || g.partiesIn(s.id) == 0 {
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return nil
 	}
-	g.segmentInstructed(s, byAnswer)
-	s.midCall, g.needExtra().connectedAt[g.segmentIndex(s)] = midCall, g.now
+	g.segmentInstructed(s, node.ByAnswer)
+	s.midCall, g.needExtra().connectedAt[g.segmentIndex(s)] = midCall, g.turn.Now()
 	g.enter(s, state)
 	g.startMeters()
 	return s
 }
 
 func (g *gsmSSF) disconnectForwardWithArgument() {
-	if arg := &g.args.disconnectForward; g.parse(arg) {
+	if arg := &g.args.disconnectForward; g.tc.Parse(arg) {
 		if s := g.namedSegment(arg.CallSegmentID); s != nil {
 			g.disconnectForward(s)
 		}
@@ -60,10 +61,10 @@ func (g *gsmSSF) disconnectForwardWithArgument() {
 // disconnectForward is DisconnectForwardConnection (GSM 09.78 9.14).
 func (g *gsmSSF) disconnectForward(s *segment) {
 	if s == nil || !s.onResource() {
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return
 	}
-	g.interactionInstructed(byAnswer)
+	g.interactionInstructed(node.ByAnswer)
 	g.disconnectResource(s)
 }
 
@@ -83,7 +84,7 @@ func (g *gsmSSF) leaveResource(s *segment) {
 	}
 	if x := g.extra(); x != nil {
 		x.interactions.dropSegment(s.id)
-		x.assistance.disconnect(s.id, g.now)
+		x.assistance.disconnect(s.id, g.turn.Now())
 	}
 	for i := range g.meters {
 		if mt := &g.meters[i]; mt.state >= meterRunning && mt.resource == s.id {
@@ -95,9 +96,9 @@ func (g *gsmSSF) leaveResource(s *segment) {
 
 // playTone changes no state, and has no answer (TS 29.078 11.24).
 func (g *gsmSSF) playTone() {
-	if arg := &g.args.tone; g.parse(arg) {
+	if arg := &g.args.tone; g.tc.Parse(arg) {
 		if _, s := g.namedPart(&arg.LegOrCallSegment); s != nil && s.onResource() {
-			g.refuse(camel.UnexpectedComponentSequence)
+			g.tc.Refuse(camel.UnexpectedComponentSequence)
 		}
 	}
 }

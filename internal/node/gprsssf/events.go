@@ -1,10 +1,11 @@
-package node
+package gprsssf
 
 import (
 	"encoding/binary"
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
@@ -22,44 +23,44 @@ const (
 // arm arms all of the events, or none (TS 29.078 13.12).
 func (x *gprsSSF) arm() {
 	s, arg := x.s, &x.args.request
-	if !x.parse(arg) {
+	if !x.tc.Parse(arg) {
 		return
 	}
 	of, known := x.scopeOf(arg.PDPID)
 	if !known {
 		return
 	}
-	next, named, allowed := s.armed, uint16(0), [scopes]uint16{sessionEvents | anyContextEvents, contextEvents}[of]
+	next, named, allowed := s.Armed, uint16(0), [scopes]uint16{sessionEvents | anyContextEvents, contextEvents}[of]
 	for _, e := range arg.Events {
 		named |= 1 << e.Type
-		if !next.set(uint8(e.Type), e.Mode, allowed) {
-			x.refuse(camel.UnexpectedDataValue)
+		if !next.Set(uint8(e.Type), e.Mode, allowed) {
+			x.tc.Refuse(camel.UnexpectedDataValue)
 			return
 		}
-		if !x.allowed(e.Mode != camel.Interrupted || s.waiting()) {
+		if !x.tc.Allowed(e.Mode != camel.Interrupted || s.Suspended()) {
 			return
 		}
 	}
 	if s.exists[of] {
-		s.armed, s.lasting = next, s.lasting&^named
+		s.Armed, s.lasting = next, s.lasting&^named
 	}
 	if of == theSession {
 		s.lasting |= named & anyContextEvents
 	}
-	s.moves = x.movesBy(x.now)
+	s.moves = x.movesBy(x.turn.Now())
 }
 
 func (x *gprsSSF) cancel() {
 	x.args.context.Reset()
-	if len(x.component.Parameter) > 0 && !x.parse(&x.args.context) {
+	if len(x.tc.Parameter()) > 0 && !x.tc.Parse(&x.args.context) {
 		return
 	}
 	switch of, known := x.scopeOf(x.args.context.PDPID); {
 	case !known:
 	case of == theSession:
-		x.s.armed, x.s.meters = armed{}, [gauges]packetMeter{}
+		x.s.Armed, x.s.meters = node.Armed{}, [gauges]packetMeter{}
 	default:
-		x.s.disarm(contextEvents)
+		x.s.Disarm(contextEvents)
 		clear(x.s.meters[contextTime:])
 	}
 }
@@ -67,11 +68,11 @@ func (x *gprsSSF) cancel() {
 // goOn lets processing continue from the detection point last met.
 func (x *gprsSSF) goOn() {
 	x.s.resumed = true
-	if s := x.s; s.waiting() {
-		if s.op == measure.InitialDPGPRS {
-			x.noteRouted(number.Digits{})
+	if s := x.s; s.Suspended() {
+		if s.Op == measure.InitialDPGPRS {
+			x.books.NoteRouted(number.Digits{})
 		}
-		x.proceedFrom(&s.wait)
+		x.turn.ProceedFrom(&s.Waiting)
 		x.pass()
 	}
 }
@@ -80,22 +81,23 @@ func (x *gprsSSF) goOn() {
 // the SCP lets go before it is known.
 func (x *gprsSSF) pass() {
 	s := x.s
-	plan := func(next camel.GPRSEventType, after time.Duration) { s.next, s.nextAt = next, x.now.Add(after) }
-	switch ring := x.typ.Ring.Draw(x.draw(forRing, uint8(s.at))); s.at {
+	plan := func(next camel.GPRSEventType, after time.Duration) { s.next, s.nextAt = next, x.turn.Now().Add(after) }
+	switch ring := x.turn.Type().Ring.Draw(x.turn.Draw(node.ForRing, uint8(s.at))); s.at {
 	case camel.Attach:
 		x.activate(theSession)
 		plan(camel.ContextEstablishment, ring)
-		x.c.outcome = measure.Established
+		x.books.SetOutcome(measure.Established)
 	case camel.ContextEstablishment:
 		plan(camel.ContextAcknowledgement, ring)
-		x.c.outcome = measure.Established
-		if x.networkFails() {
-			s.next, x.c.outcome = camel.Disconnect, measure.Refused
+		x.books.SetOutcome(measure.Established)
+		if x.turn.NetworkFails() {
+			s.next = camel.Disconnect
+			x.books.SetOutcome(measure.Refused)
 		}
 	case camel.ContextAcknowledgement:
 		x.activate(theContext)
-		plan(camel.Disconnect, x.typ.Hold.Draw(x.draw(forHold, 0)))
-		x.c.outcome = measure.Established
+		plan(camel.Disconnect, x.turn.Type().Hold.Draw(x.turn.Draw(node.ForHold, 0)))
+		x.books.SetOutcome(measure.Established)
 	case camel.Disconnect:
 		if s.exists[theSession] {
 			plan(camel.Detached, 0)
@@ -114,8 +116,8 @@ func (x *gprsSSF) meet(event camel.GPRSEventType) {
 	ends := event == camel.Disconnect || event == camel.Detached
 	s.exists[of] = !ends
 	if ends {
-		x.noteNews()
-		x.endBy(measure.BySubscriber)
+		x.books.NoteNews()
+		x.books.EndBy(measure.BySubscriber)
 		x.stopMeters(of)
 	}
 	if !x.report(event, of) && ends {
@@ -124,9 +126,9 @@ func (x *gprsSSF) meet(event camel.GPRSEventType) {
 		x.tell(camel.EntityReleasedGPRS, &x.args.release, true)
 	}
 	if ends {
-		s.disarm(contextEvents &^ s.lasting)
+		s.Disarm(contextEvents &^ s.lasting)
 	}
-	if !s.waiting() {
+	if !s.Suspended() {
 		x.pass()
 	}
 }
@@ -134,14 +136,14 @@ func (x *gprsSSF) meet(event camel.GPRSEventType) {
 // tearDown is ReleaseGPRS: charging is reported, and no detection point is met (13.11).
 func (x *gprsSSF) tearDown(of scope) {
 	s := x.s
-	if s.since[theContext] == 0 && x.c.outcome != measure.Refused {
-		x.c.outcome = measure.Released
+	if s.since[theContext] == 0 && x.books.Outcome() != measure.Refused {
+		x.books.SetOutcome(measure.Released)
 	}
 	if of == theSession || s.at != camel.Detached {
-		x.proceedFrom(&s.wait)
+		x.turn.ProceedFrom(&s.Waiting)
 	}
 	x.stopMeters(theContext)
-	s.disarm(contextEvents &^ s.lasting)
+	s.Disarm(contextEvents &^ s.lasting)
 	s.exists[theContext] = false
 	if of == theSession {
 		x.stopMeters(theSession)
@@ -154,25 +156,25 @@ func (x *gprsSSF) tearDown(of scope) {
 
 // movesBy is how often the subscriber has changed cell, at a steady interval.
 func (x *gprsSSF) movesBy(t clock.Time) uint32 {
-	if x.typ.MoveEvery == 0 {
+	if x.turn.Type().MoveEvery == 0 {
 		return 0
 	}
-	return uint32(max(0, t.Sub(x.c.Due)) / x.typ.MoveEvery)
+	return uint32(max(0, t.Sub(x.turn.Call().Due)) / x.turn.Type().MoveEvery)
 }
 
 // watchedMoves is those of the two changes of position that would be reported now.
 func (s *packetSession) watchedMoves() uint16 {
 	if !s.exists[theContext] || s.since[theContext] == 0 {
-		return s.all() & moveEvents & sessionEvents
+		return s.All() & moveEvents & sessionEvents
 	}
-	return s.all() & moveEvents
+	return s.All() & moveEvents
 }
 
 func (x *gprsSSF) nextMove() clock.Time {
-	if x.typ.MoveEvery == 0 || x.s.watchedMoves() == 0 {
+	if x.turn.Type().MoveEvery == 0 || x.s.watchedMoves() == 0 {
 		return clock.Never
 	}
-	return x.c.Due.Add(time.Duration(x.s.moves+1) * x.typ.MoveEvery)
+	return x.turn.Call().Due.Add(time.Duration(x.s.moves+1) * x.turn.Type().MoveEvery)
 }
 
 // move reports one change of position: the session's, if both are armed.
@@ -181,25 +183,25 @@ func (x *gprsSSF) move() {
 	if s.watchedMoves()&sessionEvents != 0 {
 		event, of = camel.AttachChangeOfPosition, theSession
 	}
-	s.moves, s.at = x.movesBy(x.now), event
+	s.moves, s.at = x.movesBy(x.turn.Now()), event
 	x.report(event, of)
 }
 
 // report sends an event if it is armed, and reports whether it was.
 func (x *gprsSSF) report(event camel.GPRSEventType, of scope) bool {
 	s, arg, bit := x.s, &x.args.report, uint16(1)<<event
-	if s.all()&bit == 0 {
+	if s.All()&bit == 0 {
 		return false
 	}
 	arg.Reset()
-	arg.Type, arg.MiscGPRSInfo, arg.PDPID = event, s.messageType(bit), x.pdpID(of)
+	arg.Type, arg.MiscGPRSInfo, arg.PDPID = event, s.MessageType(bit), x.pdpID(of)
 	x.describeEvent(arg.Info.Put(), event)
-	asks := s.request&bit != 0
+	asks := s.Request&bit != 0
 	x.tell(camel.EventReportGPRS, arg, !asks)
 	if asks {
-		x.await(&s.wait, measure.EventReportGPRS)
+		x.turn.Await(&s.Waiting, measure.EventReportGPRS)
 	}
-	s.disarm(bit &^ s.lasting)
+	s.Disarm(bit &^ s.lasting)
 	return true
 }
 
@@ -207,12 +209,12 @@ func (x *gprsSSF) describeEvent(info *camel.GPRSEventInformation, event camel.GP
 	const byHandset, byGGSN = 0, 3
 	var c camel.AcknowledgementInfo
 	x.describeContext(&c)
-	switch asked := &x.typ.InitialDP.GPRS; event {
+	switch asked := &x.turn.Type().InitialDP.GPRS; event {
 	case camel.Detached:
 		info.Detach.Put().InitiatingEntity = ber.Some(camel.Enum(byHandset))
 	case camel.Disconnect:
 		info.Disconnect.Put().InitiatingEntity = ber.Some(camel.Enum(byHandset))
-		if x.c.outcome == measure.Refused {
+		if x.books.Outcome() == measure.Refused {
 			info.Disconnect.V.InitiatingEntity.V = byGGSN
 		}
 	case camel.AttachChangeOfPosition:
@@ -238,20 +240,19 @@ var testGGSN = []byte{0x04, 192, 0, 2, 1}
 // describeContext gives the PDP context as the GGSN has completed it: with a
 // charging id, an address from 10.0.0.0/8, and the quality that was asked for.
 func (x *gprsSSF) describeContext(c *camel.AcknowledgementInfo) {
-	d, asked := &x.initialDPs[x.c.Type], &x.typ.InitialDP.GPRS
-	d.locateGPRS(x.Machine, x.c, x.s.moves)
+	asked := &x.turn.Type().InitialDP.GPRS
 	*c = camel.AcknowledgementInfo{
 		AccessPointName: asked.AccessPointName, ChargingID: asked.ChargingID, EndUserAddress: asked.EndUserAddress, QualityOfService: asked.QualityOfService,
-		Location: d.GPRS.Location, TimeAndTimezone: x.stamp.at(x.now, x.cfg.Wall), GGSNAddress: asked.GGSNAddress,
+		Location: x.turn.LocateGPRS(x.s.moves), TimeAndTimezone: x.turn.Timestamp(), GGSNAddress: asked.GGSNAddress,
 	}
 	if c.ChargingID == nil {
-		c.ChargingID = d.reference(x.Machine, x.c)[4:]
+		c.ChargingID = x.turn.ChargingID()
 	}
 	if c.GGSNAddress == nil {
 		c.GGSNAddress = testGGSN
 	}
 	if address := &c.EndUserAddress.V.Address; c.EndUserAddress.Set && *address == nil {
-		*address = binary.BigEndian.AppendUint32(x.scratch[1][:0], 10<<24|uint32(x.c.Subscriber)&(1<<24-1))
+		*address = binary.BigEndian.AppendUint32(x.scratch[1][:0], 10<<24|uint32(x.turn.Call().Subscriber)&(1<<24-1))
 	}
 	if q := &c.QualityOfService.V; !q.Negotiated.Set {
 		q.Negotiated = q.Requested

@@ -1,4 +1,4 @@
-package node
+package gprsssf
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 )
@@ -40,7 +41,7 @@ func (s *packetSession) charging() bool {
 // rate is what a gauge gains in a second. Each PDP context draws one data rate.
 func (x *gprsSSF) rate(g gauge) float64 {
 	if g == contextVolume {
-		return x.typ.DataRate.Draw(x.draw(forDataRate, 0))
+		return x.turn.Type().DataRate.Draw(x.turn.Draw(node.ForDataRate, 0))
 	}
 	return 1
 }
@@ -54,7 +55,7 @@ func (x *gprsSSF) usage(g gauge, at clock.Time) camel.Usage {
 
 func (x *gprsSSF) applyCharging() {
 	s, arg := x.s, &x.args.grant
-	if !x.parse(arg) {
+	if !x.tc.Parse(arg) {
 		return
 	}
 	of, known := x.scopeOf(arg.PDPID)
@@ -67,25 +68,25 @@ func (x *gprsSSF) applyCharging() {
 	}
 	switch tariff, mt := arg.TariffSwitchInterval, &s.meters[g]; {
 	case grant < 1 || grant > most || tariff.Set && (tariff.V < 1 || camel.Usage(tariff.V) > camel.MaxElapsed):
-		x.refuse(camel.ParameterOutOfRange)
+		x.tc.Refuse(camel.ParameterOutOfRange)
 	case g.scope() != of: // a session is charged only by time
-		x.refuse(camel.UnexpectedDataValue)
+		x.tc.Refuse(camel.UnexpectedDataValue)
 	case !s.exists[of]:
-		x.refuseBecause(camel.TaskRefused, true)
-	case mt.granted || tariff.Set && s.tariffs[of] > x.now:
-		x.refuse(camel.TaskRefused)
+		x.tc.RefuseBecause(camel.TaskRefused, true)
+	case mt.granted || tariff.Set && s.tariffs[of] > x.turn.Now():
+		x.tc.Refuse(camel.TaskRefused)
 	default:
 		x.passTariffSwitch(of)
 		if tariff.Set {
-			s.tariffs[of] = x.now.Add(time.Duration(tariff.V) * time.Second)
+			s.tariffs[of] = x.turn.Now().Add(time.Duration(tariff.V) * time.Second)
 		}
 		if g == contextVolume {
-			x.c.met |= metGrant
+			x.books.NoteVolume()
 		} else {
-			x.noteGranted(camel.ToTenths(time.Duration(grant) * time.Second))
+			x.books.NoteGranted(camel.ToTenths(time.Duration(grant) * time.Second))
 		}
 		if mt.limit == 0 { // a first grant, perhaps in mid-session
-			mt.limit = x.usage(g, x.now)
+			mt.limit = x.usage(g, x.turn.Now())
 		}
 		mt.limit, mt.granted = mt.limit+grant, true // what passed since the last report counts against it
 		x.startMeter(g)
@@ -94,7 +95,7 @@ func (x *gprsSSF) applyCharging() {
 
 func (x *gprsSSF) activate(of scope) {
 	x.passTariffSwitch(of)
-	x.s.since[of] = x.now
+	x.s.since[of] = x.turn.Now()
 	for g := range gauges {
 		x.startMeter(g)
 	}
@@ -103,14 +104,14 @@ func (x *gprsSSF) activate(of scope) {
 func (x *gprsSSF) startMeter(g gauge) {
 	if mt, since := &x.s.meters[g], x.s.since[g.scope()]; mt.granted && since != 0 {
 		lasts := min(math.Ceil(float64(mt.limit)/x.rate(g)*1e9), float64(100*chance.Longest))
-		mt.expires = max(x.now, since.Add(time.Duration(lasts)))
+		mt.expires = max(x.turn.Now(), since.Add(time.Duration(lasts)))
 	}
 }
 
 // passTariffSwitch accounts for a tariff switch that has come by now.
 func (x *gprsSSF) passTariffSwitch(of scope) {
 	at := x.s.tariffs[of]
-	if at == 0 || at > x.now {
+	if at == 0 || at > x.turn.Now() {
 		return
 	}
 	x.s.tariffs[of] = 0
@@ -126,9 +127,9 @@ func (x *gprsSSF) passTariffSwitch(of scope) {
 func (x *gprsSSF) reportUsedUp() {
 	for g := range gauges {
 		switch mt := &x.s.meters[g]; {
-		case mt.expires == 0 || mt.expires > x.now:
-		case x.now-mt.expires > clock.Tick:
-			x.reportUsage(g, max(mt.limit, x.usage(g, x.now)), true)
+		case mt.expires == 0 || mt.expires > x.turn.Now():
+		case x.turn.Now()-mt.expires > clock.Tick:
+			x.reportUsage(g, max(mt.limit, x.usage(g, x.turn.Now())), true)
 		default:
 			x.reportUsage(g, mt.limit, true)
 		}
@@ -138,7 +139,7 @@ func (x *gprsSSF) reportUsedUp() {
 func (x *gprsSSF) stopMeters(of scope) {
 	for g := range gauges {
 		if g.scope() == of && x.s.meters[g].granted {
-			x.reportUsage(g, x.usage(g, x.now), false)
+			x.reportUsage(g, x.usage(g, x.turn.Now()), false)
 		}
 	}
 }

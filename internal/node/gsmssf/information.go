@@ -1,4 +1,4 @@
-package node
+package gsmssf
 
 import (
 	"slices"
@@ -19,7 +19,7 @@ var informationTypes = []camel.InformationType{
 // requestInformation is CallInformationRequest (GSM 09.78 9.8).
 func (g *gsmSSF) requestInformation() {
 	arg := &g.args.informationRequest
-	if !g.parse(arg) {
+	if !g.tc.Parse(arg) {
 		return
 	}
 	l, s := g.namedLeg(arg.LegID.V.Or(camel.Leg2))
@@ -30,13 +30,13 @@ func (g *gsmSSF) requestInformation() {
 	for _, t := range arg.Types {
 		i := slices.Index(informationTypes, t)
 		if i < 0 {
-			g.refuse(camel.UnexpectedDataValue)
+			g.tc.Refuse(camel.UnexpectedDataValue)
 			return
 		}
 		set |= 1 << i
 	}
 	if s.state != waiting {
-		g.refuse(camel.UnexpectedComponentSequence)
+		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return
 	}
 	l.information = set
@@ -61,7 +61,7 @@ func (g *gsmSSF) reportInformation(l *leg, cause number.CauseValue) {
 		case camel.CallAttemptElapsedTime:
 			item.Value.AttemptSeconds = ber.Some(int32(min(attempt/time.Second, 255)))
 		case camel.CallStopTime:
-			item.Value.StopTime = g.stamp.at(g.now, g.cfg.Wall)[:7]
+			item.Value.StopTime = g.turn.Timestamp()[:7]
 		case camel.CallConnectedElapsedTime:
 			item.Value.Connected = ber.Some(camel.ToTenths(connected))
 		case camel.ReleaseCause:
@@ -69,21 +69,21 @@ func (g *gsmSSF) reportInformation(l *leg, cause number.CauseValue) {
 		}
 	}
 	l.information = 0
-	g.invoke(camel.CallInformationReport, arg)
+	g.tc.Invoke(camel.CallInformationReport, arg)
 }
 
 // elapsed gives a leg's two times. From CAP v3 on, the caller's attempt takes
 // no time, and they are connected from the InitialDP (TS 29.078 11.7.1.1). In
 // GSM 09.78 9.8.1.1 both times are the called party's, whichever leg is asked about.
 func (g *gsmSSF) elapsed(l *leg) (attempt, connected time.Duration) {
-	if l.id == camel.Leg1 && g.typ.Version > camel.V2 {
-		return 0, max(0, g.now.Sub(g.c.Due))
+	if l.id == camel.Leg1 && g.turn.Type().Version > camel.V2 {
+		return 0, max(0, g.turn.Now().Sub(g.turn.Call().Due))
 	}
 	if l.answeredAt != 0 {
-		connected = max(0, g.now.Sub(l.answeredAt))
+		connected = max(0, g.turn.Now().Sub(l.answeredAt))
 	}
 	if l.routedAt != 0 {
-		attempt = max(0, g.now.Sub(l.routedAt)-connected)
+		attempt = max(0, g.turn.Now().Sub(l.routedAt)-connected)
 	}
 	return attempt, connected
 }
