@@ -64,7 +64,8 @@ func (t *Table) place(col column, d number.Digits) *Index {
 	rows := t.indexes[col].rows
 	at := chance.Dice(d.Word()).For(0).Below(uint64(len(rows)))
 	for rows[at] != 0 && t.digits(col, rows[at]-1) != d {
-		if at++; at == uint64(len(rows)) {
+		at++
+		if at == uint64(len(rows)) {
 			at = 0
 		}
 	}

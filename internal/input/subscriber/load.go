@@ -1,30 +1,22 @@
 package subscriber
 
 import (
-	"bufio"
-	"encoding/csv"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/capload/capload/internal/engine/slab"
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/delimited"
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/wire/number"
 )
 
-// Bounds on a file.
-const (
-	MaxRows     = 100_000_000
-	maxRowBytes = 256 << 10
-	headBytes   = 64 << 10
-	giveUpAfter = 1000 // mistakes
-)
+// MaxRows bounds a file.
+const MaxRows = 100_000_000
 
 // Lengths of identities (E.164, E.212). An IMSI that is shorter has, in
 // practice, lost its leading zeros.
@@ -37,153 +29,123 @@ const (
 // Load reads a CSV or SIPp injection file. It adds its mistakes to problems,
 // and returns what else the user should know.
 func Load(path string, problems *textfile.Problems) (t *Table, warnings []string) {
-	f, err := os.Open(path)
-	if err != nil {
-		problems.Add(textfile.Place{Source: path}, "%v", errors.Unwrap(err))
+	return LoadColumns(path, Mapping{}, problems)
+}
+
+// LoadColumns is Load with the user's choice of columns.
+func LoadColumns(path string, m Mapping, problems *textfile.Problems) (t *Table, warnings []string) {
+	r := read(path, m.schema())
+	if r.Problems.Len() > 0 && r.Guessed { // a column called Phone may hold the handset's make
+		if plain := read(path, withoutGuesses(r.schema)); plain.Problems.Len() == 0 {
+			first, _, _ := strings.Cut(r.Problems.Error(), "\n")
+			r, warnings = plain, []string{first + "; so only the columns with capload's own headings are used"}
+		}
+	}
+	if r.Problems.Len() > 0 {
+		problems.Include(&r.Problems)
 		return nil, nil
 	}
-	defer f.Close()
-	r := reader{Table: new(Table), at: textfile.Place{Source: path}}
-	if r.read(f); r.problems.Len() > 0 {
-		problems.Include(&r.problems)
-		return nil, nil
-	}
-	for _, heading := range r.unknown {
-		warnings = append(warnings, fmt.Sprintf("%s: column %s is not used; %s", path, human.Excerpt(heading), human.Suggest(heading, columnNames[:])))
-	}
-	if n := r.repeats(); n > 0 {
-		warnings = append(warnings, fmt.Sprintf("%s: %s repeat an earlier subscriber, who may therefore be in two calls at once", path, human.Plural(n, "row")))
-	}
-	return r.Table, warnings
+	return r.Table, append(warnings, r.warnings()...)
 }
 
 type reader struct {
 	*Table
+	*delimited.File
 	layout
-	at       textfile.Place
-	problems textfile.Problems
+	schema delimited.Schema
 }
 
-var errLongRow = errors.New("a row is too long; is a quote left open?")
-
-// rowLimit stops an open quote from swallowing the whole file.
-type rowLimit struct {
-	io.Reader
-	left int
+func read(path string, schema delimited.Schema) *reader {
+	r := &reader{Table: new(Table), File: &delimited.File{At: textfile.Place{Source: path}}, schema: schema}
+	if err := r.readFile(path); err != nil {
+		r.Problems.Add(r.At, "%v", err)
+	}
+	return r
 }
 
-func (l *rowLimit) Read(b []byte) (int, error) {
-	if l.left <= 0 {
-		return 0, errLongRow
+func (r *reader) readFile(path string) error {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return errors.New("is a folder")
 	}
-	n, err := l.Reader.Read(b)
-	l.left -= n
-	return n, err
-}
-
-func (r *reader) read(file io.Reader) {
-	in := bufio.NewReaderSize(textfile.Decode(file), headBytes)
-	head, err := in.Peek(headBytes)
-	if err == nil || errors.Is(err, io.EOF) {
-		r.layout, err = findLayout(string(head))
+	f, err := os.Open(path)
+	if err != nil {
+		return errors.Unwrap(err)
 	}
-	if strings.HasPrefix(string(head), "PK\x03\x04") || strings.HasPrefix(string(head), "\xd0\xcf\x11\xe0") {
-		r.skip, err = 0, errors.New("this is a spreadsheet workbook; save it as CSV")
+	defer f.Close()
+	file, err := delimited.Open(path, f)
+	if err != nil {
+		return err
 	}
-	if r.at.Line = r.skip; err != nil {
-		r.problems.Add(r.at, "%v", err)
-		return
+	r.File = file
+	r.layout, err = findLayout(r.schema, r.Head)
+	if err != nil {
+		r.At.Line = r.Skip
+		return err
 	}
-	for range r.skip {
-		_, _ = in.ReadSlice('\n') // these lines are within head
+	if info, err := f.Stat(); err != nil || !info.Mode().IsRegular() {
+		r.Guessed = false // a pipe cannot be read again without the guess
 	}
-	for _, col := range r.fields {
-		if col != ignored {
-			r.present[col] = true
-		}
+	for col := range columns {
+		r.present[col] = r.Has(int(col))
 	}
 	r.Random = r.random
-	r.readRows(&rowLimit{in, maxRowBytes})
-	if r.rows == 0 && r.problems.Len() == 0 {
-		r.problems.Add(r.at, "there are no subscribers below the header")
+	for row := range r.File.Rows(r.schema, &r.Layout) {
+		if r.rows == MaxRows {
+			return fmt.Errorf("a file may have at most %s rows", human.Count(MaxRows))
+		}
+		r.addRow(row)
 	}
+	switch {
+	case r.rows > 0 || r.Problems.Len() > 0:
+		return nil
+	case r.Commented > 0:
+		return errors.New("there are no subscribers below the header: a row that starts with # is a comment")
+	}
+	return errors.New("there are no subscribers below the header")
 }
 
-func (r *reader) readRows(in *rowLimit) {
-	rows := csv.NewReader(in)
-	rows.Comma, rows.FieldsPerRecord, rows.ReuseRecord = r.separator, -1, true
-	rows.LazyQuotes, rows.TrimLeadingSpace = true, r.separator != '\t'
-	for r.problems.Len() < giveUpAfter {
-		fields, err := rows.Read()
-		switch in.left = maxRowBytes; {
-		case errors.Is(err, io.EOF):
-			return
-		case err == nil && r.rows == MaxRows:
-			err = fmt.Errorf("a file may have at most %s rows", human.Count(MaxRows))
-			fallthrough
-		case err != nil:
-			r.at.Line++
-			r.problems.Add(r.at, "%v", err)
-			return
-		}
-		line, _ := rows.FieldPos(0)
-		r.at.Line = r.skip + line
-		if !isComment(fields) {
-			r.addRow(fields)
-		}
-	}
-}
-
-// cellError is what a spreadsheet shows for a value that it lacks: #N/A, #REF! and so on.
-var cellError = regexp.MustCompile(`^#(N/?[AVD]|[\pL/0-9]+[!?])$`)
-
-// isComment is false for a row that only looks like one, or that has taken in
-// the rows below it, so that neither is lost without a word.
-func isComment(fields []string) bool {
-	first := fields[0]
-	if !strings.HasPrefix(first, "#") || slices.ContainsFunc(fields, func(text string) bool { return strings.Contains(text, "\n") }) {
-		return false
-	}
-	tooNarrow := len(fields) > 1 && len(first) > 2 && strings.Trim(first, "#") == "" && isNumber(fields[1])
-	return !tooNarrow && !cellError.MatchString(first)
-}
-
-func (r *reader) addRow(fields []string) {
-	blank, header := true, false
-	for i, text := range fields {
-		if text == "" || text[0] >= '0' && text[0] <= '9' && i < len(r.fields) && r.fields[i] != ignored {
-			blank = blank && text == ""
+func (r *reader) addRow(row []string) {
+	for col := range columns {
+		if !r.present[col] {
 			continue
 		}
-		col, known := headings[textfile.Key(text)]
-		header = header || known && i < len(r.fields) && r.fields[i] == col
-		if textfile.Trim(text) == "" {
-			continue
-		}
-		if blank = false; i >= len(r.fields) && !r.sipp {
-			r.problems.Add(r.at, "%s is beyond the header's last column", human.Excerpt(text))
-		} else if strings.Count(text, "\n") > 0 && strings.Count(text, string(r.separator)) >= max(1, len(r.fields)-1) {
-			r.problems.Add(r.at, "a quote is left open, and takes in the rows below")
-		}
-	}
-	if blank || header { // a header recurs where files were joined
-		return
-	}
-	for i, col := range r.fields {
-		var text string
-		if i < len(fields) {
-			text = fields[i]
-		}
-		if col == ignored {
-			continue
-		}
-		c, err := r.parse(col, text)
+		c, err := r.parse(col, row[col])
 		if err != nil {
-			r.problems.Add(r.at, "%s: %v", columnNames[col], err)
+			r.Problems.Add(r.At, "%s: %v", r.schema[col].Name, err)
 		}
 		*r.cells[col].Reach(slab.Slot(r.rows)) = c
 	}
 	r.rows++
+}
+
+func (r *reader) warnings() (warnings []string) {
+	path, names := r.At.Source, []string{}
+	for _, c := range r.schema {
+		names = append(names, c.Name)
+	}
+	warn := func(format string, args ...any) {
+		warnings = append(warnings, human.Text(fmt.Sprintf(format, args...)))
+	}
+	unknown := r.schema.Unknown(&r.Layout)
+	for _, heading := range unknown[:min(len(unknown), textfile.MaxProblems)] {
+		warn("%s: column %s is not used; %s", path, human.Excerpt(heading), human.Suggest(heading, names))
+	}
+	for _, col := range []column{msisdnColumn, imsiColumn} {
+		c := r.schema[col]
+		if !r.present[col] && c.Chosen == "" && (len(unknown) > 0 || col == msisdnColumn && r.present[callingColumn]) {
+			warn("%s: no column is known as the %s, so each subscriber gets one made up from subscribers.%[2]s; set subscribers.columns.%[2]s to its heading, or to none", path, c.Name)
+		}
+	}
+	if first := r.digits(msisdnColumn, 0); r.Headings == nil && r.schema[msisdnColumn].Chosen == "" && first.Len() == MaxIMSI {
+		warn("%s: with no header the first column is read as the msisdn, but %s is as long as an IMSI; add a header, or give subscribers.columns", path, first)
+	}
+	if r.Commented > 0 {
+		warn("%s: a line that starts with # is a comment, so this is left out with all like it, %s in all; remove the #, or the line", r.FirstCommented, human.Plural(r.Commented, "row"))
+	}
+	if n := r.repeats(); n > 0 {
+		warn("%s: %s repeat an earlier subscriber, who may therefore be in two calls at once", path, human.Plural(n, "row"))
+	}
+	return warnings
 }
 
 func (r *reader) parse(col column, text string) (cell, error) {
@@ -216,6 +178,9 @@ func (r *reader) parse(col column, text string) (cell, error) {
 	digits, err := number.TBCD.Parse(clean)
 	if err != nil {
 		return 0, fmt.Errorf("%s: %w", human.Excerpt(text), err)
+	}
+	if clean[0] == '0' {
+		r.Zeros.note(col, Zero{r.At.Line, clean})
 	}
 	return r.pack(digits), nil
 }

@@ -1,6 +1,11 @@
 package subscriber
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+
 	"github.com/capload/capload/internal/engine/slab"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
@@ -35,6 +40,42 @@ type Table struct {
 
 	// Random is set by a SIPp injection file that asks for random order.
 	Random bool
+	Zeros  Zeros
+}
+
+// Zero is a number that starts with 0, and its line.
+type Zero struct {
+	Line   int
+	Digits string
+}
+
+// Zeros has the first of each column.
+type Zeros struct{ MSISDN, Called, Calling Zero }
+
+func (z *Zeros) note(col column, found Zero) {
+	first := [columns]*Zero{msisdnColumn: &z.MSISDN, calledColumn: &z.Called, callingColumn: &z.Calling}[col]
+	if first != nil && first.Line == 0 {
+		*first = found
+	}
+}
+
+// Digest is the same for files that give the same calls, however they were saved.
+func (t *Table) Digest() string {
+	sum := sha256.New()
+	fmt.Fprint(sum, t.Random)
+	var row []byte
+	for i := range Index(t.rows) {
+		row = row[:0]
+		for col := range columns {
+			c := t.cell(col, i)
+			if col != serviceKeyColumn && c != 0 && c&0x0f == 0 {
+				row, c = append(row, t.digits(col, i).String()...), 0
+			}
+			row = binary.LittleEndian.AppendUint64(row, uint64(c))
+		}
+		sum.Write(row)
+	}
+	return hex.EncodeToString(sum.Sum(nil))
 }
 
 // Rows is the number of subscribers.

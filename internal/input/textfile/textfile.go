@@ -24,7 +24,8 @@ func Decode(r io.Reader) io.Reader {
 	in := bufio.NewReaderSize(r, 64<<10)
 	peeked, _ := in.Peek(4)
 	head := string(peeked)
-	switch r = in; {
+	r = in
+	switch {
 	case head == "\xff\xfe\x00\x00" || head == "\x00\x00\xfe\xff":
 		r = transform.NewReader(in, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder())
 	case strings.HasPrefix(head, "\xef\xbb\xbf"):
@@ -49,7 +50,8 @@ func (l *lineEnds) Read(b []byte) (kept int, err error) {
 		n, err = l.r.Read(b)
 		for _, c := range b[:n] {
 			skip := c == '\n' && l.afterCR || c == 0x1a
-			if l.afterCR = c == '\r'; l.afterCR {
+			l.afterCR = c == '\r'
+			if l.afterCR {
 				c = '\n'
 			}
 			if !skip {
@@ -85,7 +87,8 @@ type Problems struct {
 
 // Add notes a mistake.
 func (p *Problems) Add(at Place, format string, args ...any) {
-	if p.total++; len(p.lines) < MaxProblems {
+	p.total++
+	if len(p.lines) < MaxProblems {
 		p.lines = append(p.lines, human.Text(at.String()+": "+fmt.Sprintf(format, args...)))
 	}
 }
