@@ -8,8 +8,13 @@ import (
 	"github.com/capload/capload/internal/input/profile"
 )
 
-// Profile describes a network, its people and a load. Get one from Load or Read.
+// Profile describes a network, its people and a load. Get one from New, Load
+// or Read. The zero Profile is the one in which nothing is given.
 type Profile profile.Handle
+
+// New returns the profile in which nothing is given, to build on with Set. It
+// has one call type, calls.0.
+func New() *Profile { return (*Profile)(profile.NewHandle(profile.New("profile"))) }
 
 func wrap(d *profile.Document, err error) (*Profile, error) {
 	if err == nil {
@@ -34,14 +39,23 @@ func Read(name string, r io.Reader) (*Profile, error) { return wrap(profile.Read
 func BuiltIns() []string { return profile.BuiltIns() }
 
 // Set overrides a setting, written as it would be in a file. In a path such as
-// "calls.*.hold" the star is every call type. A list takes several values. A
-// mistake is reported by Check, and by traffic.Run.
+// "calls.*.hold" the star is every call type, and the index after the last, as
+// in "calls.1.kind", adds one. A list takes several values, and a group takes
+// its settings in braces. A mistake is reported by Check, and by traffic.Run,
+// until the same path is set again.
 func (p *Profile) Set(path string, values ...string) { p.document().Set("Set "+path, path, values...) }
 
 // Check reports every mistake in the profile and in its subscriber file.
 func (p *Profile) Check() error {
 	_, err := p.document().Check(engine.Whole)
 	return err
+}
+
+// Warnings lists what may not mean what was meant, each with its place and the
+// way to write it. They do not stop a run.
+func (p *Profile) Warnings() []string {
+	checked, _ := p.document().Check(engine.Whole) // mistakes are for Check to report
+	return checked.Warnings
 }
 
 // String gives the profile as YAML, with every default spelled out.

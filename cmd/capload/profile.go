@@ -61,6 +61,8 @@ func showProfile(_ *cobra.Command, args []string) error {
 		if err != nil {
 			return err
 		}
+		checked, _ := d.Check(engine.Whole) // its mistakes are for `profile check`
+		warn(checked.Warnings...)
 		text = d.Resolved()
 	}
 	_, err := fmt.Print(text)

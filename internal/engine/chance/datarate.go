@@ -24,7 +24,8 @@ func ParseDataRate(s string) (r DataRate, err error) {
 			return 0, fmt.Errorf("%q is not a data rate such as 384kbit or 2Mbit", text)
 		}
 		v, _ := strconv.ParseFloat(m[1], 64) // the pattern admits only numbers
-		if v *= map[string]float64{"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}[m[2]]; v > most {
+		v *= map[string]float64{"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}[m[2]]
+		if v > most {
 			return 0, fmt.Errorf("%q is above 100Gbit", text)
 		}
 		return time.Duration(v), nil

@@ -103,7 +103,8 @@ func parse(s string, value unit) (t Distribution, err error) {
 	if !known {
 		return t, fmt.Errorf("%q is not a distribution: write one of %s", s, Syntax)
 	}
-	if t.a, err = value(args[0]); err == nil && len(args) == 2 {
+	t.a, err = value(args[0])
+	if err == nil && len(args) == 2 {
 		t.b, err = value(args[1])
 	}
 	switch {
@@ -147,9 +148,13 @@ func (t Distribution) String() string {
 
 var days = regexp.MustCompile(`^(\d+(?:\.\d+)?)d(.*)$`)
 
-// ParseDuration reads a time as Go does, and also takes days, "min" and spaces.
+// unitWords has each word before those that it starts with: "mins" must not become "ms".
+var unitWords = strings.NewReplacer(" ", "", "minutes", "m", "minute", "m", "mins", "m", "min", "m",
+	"seconds", "s", "second", "s", "secs", "s", "sec", "s", "hours", "h", "hour", "h", "hrs", "h", "hr", "h", "days", "d", "day", "d")
+
+// ParseDuration reads a time as Go does, and also takes days, units in words, and spaces.
 func ParseDuration(s string) (time.Duration, error) {
-	text := strings.NewReplacer(" ", "", "min", "m", "sec", "s").Replace(s)
+	text := unitWords.Replace(s)
 	var whole float64
 	if m := days.FindStringSubmatch(text); m != nil {
 		whole, _ = strconv.ParseFloat(m[1], 64) // the pattern admits only numbers

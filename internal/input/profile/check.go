@@ -3,6 +3,7 @@ package profile
 import (
 	"fmt"
 	"math"
+	"reflect"
 	"strconv"
 	"time"
 
@@ -60,7 +61,8 @@ func (c *checker) complain(path, format string, args ...any) {
 // error is a *textfile.Problems.
 func (d *Document) Check(shard engine.Shard) (*Checked, error) {
 	c := &checker{Document: d}
-	c.problems.Include(&d.faults)
+	d.listFaults(&c.problems)
+	c.incomplete(reflect.ValueOf(d).Elem(), "")
 	l := &d.Load
 	p := &engine.Plan{
 		Schedule: c.schedule(), Poisson: l.Arrivals == "poisson", Calls: l.Calls, WarmUp: l.WarmUp, Drain: l.Drain,
@@ -81,11 +83,12 @@ func (d *Document) Check(shard engine.Shard) (*Checked, error) {
 	c.network(p)
 	c.mix(p)
 	p.SSF.Subscribers = c.subscribers()
+	c.warnOfNatures()
 	out := &Checked{Document: d, Plan: p, Rules: c.rules()}
 	if c.problems.Len() == 0 {
 		c.size(out)
 	}
-	out.Warnings = c.warnings
+	out.Warnings = d.warningsWith(c.warnings)
 	return out, c.problems.Err()
 }
 
@@ -119,7 +122,8 @@ func (c *checker) size(out *Checked) {
 	if inUse < p.Shard.Count {
 		c.complain("ssfs.count", "%d shards need at least as many gsmSSFs, and subscribers", p.Shard.Count)
 	}
-	if p.Workers = c.Load.Workers; p.Workers == 0 {
+	p.Workers = c.Load.Workers
+	if p.Workers == 0 {
 		p.Workers = WorkersFor(e.PeakRate / float64(p.Shard.Count))
 	}
 	p.Workers, p.ExpectedOpen = max(1, min(p.Workers, inUse/p.Shard.Count)), int(min(e.Open, float64(p.MaxOpen)))

@@ -1,11 +1,7 @@
 package profile
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"strconv"
@@ -16,70 +12,19 @@ import (
 	"github.com/capload/capload/internal/input/textfile"
 )
 
-// Open reads the profile in a file or, if there is no such file, the built-in
-// of that name. It fails only if there is nothing to go on; other mistakes are
-// kept for Check, so that they are all reported at once.
-func Open(name string) (*Document, error) {
-	info, err := os.Stat(name)
-	if text, ok := BuiltIn(name); ok && (err != nil || info.IsDir()) {
-		d, err := Read(name, strings.NewReader(text))
-		if err == nil {
-			d.builtIn = true
-		}
-		return d, err
-	}
-	if errors.Is(err, os.ErrNotExist) {
-		return nil, fmt.Errorf("%s is neither a file nor a built-in profile; %s", human.Excerpt(name), human.Suggest(name, BuiltIns()))
-	}
-	if err == nil && info.IsDir() {
-		return nil, fmt.Errorf("%s is a folder; to repeat a run, name the profile.yaml in it", name)
-	}
-	f, err := os.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer f.Close()
-	d, err := Read(name, f)
-	if err == nil && d.Subscribers.File != "" && !filepath.IsAbs(d.Subscribers.File) {
-		d.Subscribers.File = filepath.Join(filepath.Dir(name), d.Subscribers.File)
-	}
-	return d, err
-}
-
-// Read is Open for a stream. The source names it in messages.
-func Read(source string, r io.Reader) (*Document, error) {
-	d := New(source)
-	text, err := io.ReadAll(io.LimitReader(textfile.Decode(io.LimitReader(r, 8*MaxBytes)), MaxBytes+1))
-	if err == nil && len(text) > MaxBytes {
-		err = fmt.Errorf("too large: a profile is at most %s; put subscribers in a CSV file", human.Bytes(MaxBytes))
-	}
-	var root *yamlNode
-	if err == nil {
-		root, err = parseYAML(source, strings.ToValidUTF8(string(text), "\ufffd"))
-	}
-	if err == nil && root.kind != mapNode {
-		err = &placedError{root.at.Line, "a profile is a group of settings such as 'version: 1', but this is " + root.describe()}
-	}
-	if err != nil {
-		at := textfile.Place{Source: source}
-		if placed, ok := errors.AsType[*placedError](err); ok {
-			at.Line = placed.line
-		}
-		d.faults.Add(at, "%v", err)
-		return nil, &d.faults
-	}
-	d.Name = strings.TrimSuffix(filepath.Base(source), filepath.Ext(source))
-	d.decode(root, reflect.ValueOf(d).Elem(), "", "")
-	if d.Version != Version { // the other mistakes would only mislead
-		var p textfile.Problems
-		p.Add(d.place("version"), "version: this profile has format %d, and this capload reads format %d", d.Version, Version)
-		return nil, &p
-	}
-	return d, nil
-}
-
 // Faults returns the mistakes in what has been read and set so far. Check finds these and more.
-func (d *Document) Faults() error { return d.faults.Err() }
+func (d *Document) Faults() error {
+	var all textfile.Problems
+	d.listFaults(&all)
+	return all.Err()
+}
+
+func (d *Document) listFaults(into *textfile.Problems) {
+	into.Include(&d.faults)
+	for i := range d.refused {
+		into.Include(&d.refused[i].faults)
+	}
+}
 
 // IsBuiltIn reports whether the profile is one that comes with capload.
 func (d *Document) IsBuiltIn() bool { return d.builtIn }
@@ -101,26 +46,35 @@ func (d *Document) place(path string) textfile.Place {
 
 // complain notes a mistake, under the last name in path unless a flag is to blame.
 func complain(p *textfile.Problems, at textfile.Place, path, format string, args ...any) {
+	p.Add(at, "%s%s", label(at, path), fmt.Sprintf(format, args...))
+}
+
+func label(at textfile.Place, path string) string {
 	names := slices.DeleteFunc(strings.Split(path, "."), func(s string) bool { _, err := strconv.Atoi(s); return err == nil })
-	if !strings.HasPrefix(at.Source, "--") && path != "" {
-		format = strings.ReplaceAll(names[len(names)-1], "%", "%%") + ": " + format
+	if strings.HasPrefix(at.Source, "--") || path == "" {
+		return ""
 	}
-	p.Add(at, format, args...)
+	return names[len(names)-1] + ": "
 }
 
 func join(path, name string) string { return strings.TrimPrefix(path+"."+name, ".") }
 
 func (d *Document) decode(n *yamlNode, v reflect.Value, tag reflect.StructTag, path string) {
 	if n.kind == emptyNode {
+		d.doubtComment(n, indirect(v.Type()), path)
 		if t := indirect(v.Type()); isScalar(t) {
 			complain(&d.faults, n.at, path, "has no value (one that starts with # needs quotes)")
 		}
 		return
 	}
+	if n.at.Source != d.source && isReplacedWhole(v.Type(), tag) {
+		d.forget(path)
+	}
 	d.places[path] = n.at
 	if v.Kind() == reflect.Pointer {
 		fresh, before := newValue(v.Type().Elem()), d.faults.Len()
-		if d.decode(n, fresh, tag, path); d.faults.Len() == before || !isScalar(fresh.Type()) {
+		d.decode(n, fresh, tag, path)
+		if d.faults.Len() == before || !isScalar(fresh.Type()) {
 			v.Set(fresh.Addr())
 		}
 		return
@@ -133,13 +87,29 @@ func (d *Document) decode(n *yamlNode, v reflect.Value, tag reflect.StructTag, p
 	case isScalar(t) && n.kind != scalarNode:
 		complain(&d.faults, n.at, path, "takes a single value, not %s", n.describe())
 	case isScalar(t):
-		if err := setScalar(v, tag, n.text); err != nil {
-			complain(&d.faults, n.at, path, "%v", err)
-		}
+		d.decodeScalar(n, v, tag, path)
+	case t == reflect.TypeFor[Numbers]():
+		v.SetZero()
+		d.decodeGroup(d.rangeOrList(n, path), v, tag, path)
 	case t.Kind() == reflect.Slice:
 		d.decodeList(n, v, tag, path)
 	default:
 		d.decodeGroup(n, v, tag, path)
+	}
+}
+
+func (d *Document) decodeScalar(n *yamlNode, v reflect.Value, tag reflect.StructTag, path string) {
+	if err := setScalar(v, tag, n.text); err != nil {
+		complain(&d.faults, n.at, path, "%v%s", err, hintForValue(v.Type(), n.text))
+		return
+	}
+	if v.Type() == reflect.TypeFor[Weight]() {
+		d.percentages[path] = strings.HasSuffix(n.text, "%")
+	}
+	d.doubtComment(n, v.Type(), path)
+	if plain, why := doubt(v.Type(), n.text, path); why != "" {
+		d.remark(n.at, path, "%s", why)
+		_ = setScalar(v, tag, plain) // the same value, which has just been taken
 	}
 }
 
@@ -195,7 +165,8 @@ func (d *Document) decodeList(n *yamlNode, v reflect.Value, tag reflect.StructTa
 	list := reflect.MakeSlice(v.Type(), 0, len(items))
 	for i, item := range items {
 		element, before := newValue(v.Type().Elem()), d.faults.Len()
-		if d.decode(item, element, "", join(path, strconv.Itoa(i))); d.faults.Len() == before || !isScalar(element.Type()) {
+		d.decode(item, element, "", join(path, strconv.Itoa(i)))
+		if d.faults.Len() == before || !isScalar(element.Type()) {
 			list = reflect.Append(list, element)
 		}
 	}
@@ -235,6 +206,7 @@ func (d *Document) decodeGroup(n *yamlNode, v reflect.Value, tag reflect.StructT
 	entries, short := n.children, tag.Get("short")
 	switch {
 	case n.kind == mapNode:
+		entries = d.withoutSplitValues(n, v.Type(), path)
 	case short == "*" && n.kind == scalarNode:
 		entries = []*yamlNode{{kind: scalarNode, at: n.at, key: n.text, text: "1"}}
 		if f, ok := findSetting(v.Type(), n.text); ok && indirect(f.Type) != reflect.TypeFor[Weight]() {
@@ -265,11 +237,19 @@ func (d *Document) decodeGroup(n *yamlNode, v reflect.Value, tag reflect.StructT
 			d.decode(entry, v.FieldByIndex(f.Index), f.Tag, join(path, name))
 		}
 	}
-	for f := range v.Type().Fields() {
+	for _, f := range d.lacking(v.Type(), path) {
+		complain(&d.faults, n.at, path, "needs %s (%s)", settingName(f), f.Tag.Get("help"))
+	}
+}
+
+// lacking lists the settings that a group needs and has not been given.
+func (d *Document) lacking(group reflect.Type, path string) (fields []reflect.StructField) {
+	for f := range group.Fields() {
 		if _, needed := f.Tag.Lookup("need"); needed && !d.given(join(path, settingName(f))) {
-			complain(&d.faults, n.at, path, "needs %s (%s)", settingName(f), f.Tag.Get("help"))
+			fields = append(fields, f)
 		}
 	}
+	return fields
 }
 
 // suggestSetting also recognises a setting that is in the wrong section.

@@ -23,7 +23,7 @@ type defaulter interface{ setDefaults() }
 
 // New returns a profile in which nothing has been given.
 func New(source string) *Document {
-	d := &Document{source: source, places: map[string]textfile.Place{}}
+	d := &Document{source: source, places: map[string]textfile.Place{}, percentages: map[string]bool{}}
 	d.setDefaults()
 	return d
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/input/subscriber"
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/m3ua"
@@ -36,6 +37,12 @@ type Document struct {
 	places  map[string]textfile.Place // of the settings that were given, by path
 	faults  textfile.Problems         // found while reading
 	builtIn bool
+
+	refused     []refusal       // mistakes made with Set
+	remarks     []remark        // on values that may not mean what was meant
+	percentages map[string]bool // by path, the weights that were written with %
+	fileZeros   subscriber.Zeros
+	agents      *agentSites // of a run on agents
 }
 
 // Load is how many calls, and when.

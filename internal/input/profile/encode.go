@@ -17,21 +17,39 @@ func (d *Document) Resolved() string {
 	if full.Subscribers.File != "" {
 		full.Subscribers.File, _ = filepath.Abs(full.Subscribers.File)
 	}
-	full.Calls = d.namedCalls()
+	full.Calls, full.Subscribers.Count = d.namedCalls(), d.poolCount()
+	for i := range full.Calls {
+		call := &full.Calls[i]
+		for _, name := range call.unused() {
+			call.reset(name)
+		}
+		d.spellOutNatures(i, call)
+	}
 	if l := &full.Load; len(l.Stages) == 0 {
 		l.CPS, l.BHCA = new(Rate(l.rate())), nil
 		if l.Duration == nil && l.Calls == 0 {
 			l.Duration = new(Span(defaultDuration))
 		}
 	}
-	return render(toNode(reflect.ValueOf(full), reflect.Value{}), "")
+	root := toNode(reflect.ValueOf(full), reflect.Value{})
+	if d.agents != nil {
+		return d.agents.render(root)
+	}
+	return render(root, "")
 }
 
 // Brief writes only what differs from the defaults.
 func (d *Document) Brief() string {
 	defaults := New("")
 	defaults.Version = 0
-	return render(toNode(reflect.ValueOf(*d), reflect.ValueOf(*defaults)), "")
+	brief := *d
+	brief.Calls, _ = d.settledCalls()
+	for i := range brief.Calls {
+		for _, group := range brief.Calls[i].shareGroups() {
+			group.simplify()
+		}
+	}
+	return render(toNode(reflect.ValueOf(brief), reflect.ValueOf(*defaults)), "")
 }
 
 // Fingerprint is the same for profiles that offer the same calls and judge them
@@ -39,7 +57,7 @@ func (d *Document) Brief() string {
 func (d *Document) Fingerprint(salt string) string {
 	shared := *d
 	shared.Network, shared.Load.Workers, shared.Subscribers.File = Network{}, 0, ""
-	shared.SSFs.GT, shared.SSFs.MSCAddress = "", nil
+	shared.SSFs.GT, shared.SSFs.MSCAddress, shared.agents = "", nil, nil
 	sum := sha256.Sum256([]byte(shared.Resolved() + salt))
 	return hex.EncodeToString(sum[:6])
 }
@@ -74,7 +92,8 @@ func toNode(v, base reflect.Value) *yamlNode {
 		if v.IsNil() {
 			return nil
 		}
-		if v = v.Elem(); base.IsValid() && !isScalar(v.Type()) {
+		v = v.Elem()
+		if base.IsValid() && !isScalar(v.Type()) {
 			return toNode(v, newValue(v.Type()))
 		}
 		base = reflect.Value{}
@@ -132,7 +151,7 @@ func quote(text string) string {
 	if plain.MatchString(text) && !strings.EqualFold(text, "null") {
 		return text
 	}
-	return strconv.Quote(text)
+	return strings.NewReplacer("“", `\u201c`, "”", `\u201d`).Replace(strconv.Quote(text)) // parseYAML takes these for plain quotes
 }
 
 // render writes the children of a map or a list, as block YAML.
@@ -148,6 +167,8 @@ func render(n *yamlNode, indent string) string {
 			b.WriteString(lead + " " + quote(child.text) + "\n")
 		case child.kind == emptyNode:
 			b.WriteString(lead + "\n")
+		case child.kind == listNode && len(child.children) == 0:
+			b.WriteString(lead + " []\n")
 		case len(child.children) == 0:
 			b.WriteString(lead + " {}\n")
 		case n.kind == listNode:

@@ -69,10 +69,10 @@ func (c *checker) schedule() *schedule.Schedule {
 	} else if last := pieces[len(pieces)-1]; length > 0 && (last.To > 0 || length < schedule.Forever) {
 		pieces = append(pieces, steady("constant", last.To, schedule.Forever))
 	}
-	s := schedule.New(pieces, l.WarmUp)
 	if length > 0 {
-		s = s.Replace(length, nil)
+		pieces = cutShort(pieces, length)
 	}
+	s := schedule.New(pieces, l.WarmUp)
 	switch ratePath := map[bool]string{true: "load.bhca", false: "load.cps"}[l.BHCA != nil]; {
 	case l.rate() > schedule.MaxRate:
 		c.complain(ratePath, "is above the limit of %s calls/s", human.Count(schedule.MaxRate))
@@ -82,6 +82,19 @@ func (c *checker) schedule() *schedule.Schedule {
 		c.complain("load.calls", "the stages end at a rate of zero, after only %s calls", human.Number(s.Expected(s.End)))
 	}
 	return s
+}
+
+// cutShort keeps the pieces up to a time. Schedule.Replace would forget the early ones of a long curve.
+func cutShort(pieces []schedule.Piece, length time.Duration) []schedule.Piece {
+	for i := range pieces {
+		p := &pieces[i]
+		if p.Length >= length {
+			p.To, p.Length = p.From+(p.To-p.From)*float64(length)/float64(p.Length), length
+			return pieces[:i+1]
+		}
+		length -= p.Length
+	}
+	return pieces
 }
 
 // stages returns their pieces. A last daily stage with no duration lasts until
@@ -118,7 +131,8 @@ func (s *Stage) pieces(before float64, rest time.Duration) (all []schedule.Piece
 	}
 	if r := s.Ramp; r != nil {
 		p := steady("ramp", float64(r.To), r.Duration)
-		if p.From = before; r.From != nil {
+		p.From = before
+		if r.From != nil {
 			p.From = float64(*r.From)
 		}
 		add(p)
@@ -160,7 +174,8 @@ func (s *Steps) pieces() (pieces []schedule.Piece) {
 func (d *Daily) pieces(rest time.Duration) (pieces []schedule.Piece) {
 	length, hour := d.Duration, max(time.Microsecond, d.Day/24)
 	if length == 0 {
-		if length = rest; rest == 0 {
+		length = rest
+		if rest == 0 {
 			length = d.Day
 		}
 	}

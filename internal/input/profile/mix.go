@@ -2,7 +2,6 @@ package profile
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strconv"
 
@@ -19,30 +18,35 @@ import (
 
 // namedCalls returns the call types, with a name and a version for each.
 func (d *Document) namedCalls() []Call {
-	calls := slices.Clone(d.Calls)
+	calls, _ := d.settledCalls()
 	for i := range calls {
 		call := &calls[i]
 		call.CAP = cmp.Or(call.CAP, new(CAPVersion(node.KindNamed(call.Kind).Since())))
-		if call.Name = human.Text(call.Name); call.Name != "" {
+		call.Name = human.Text(call.Name)
+		if call.Name != "" {
 			continue
 		}
-		if call.Name = call.Kind; slices.ContainsFunc(d.Calls[:i], func(c Call) bool { return c.Kind == call.Kind && c.Name == "" }) {
+		call.Name = call.Kind
+		if slices.ContainsFunc(d.Calls[:i], func(c Call) bool { return c.Kind == call.Kind && c.Name == "" }) {
 			call.Name += "-" + strconv.Itoa(i+1)
 		}
 	}
 	return calls
 }
 
+func callPath(i int) string { return "calls." + strconv.Itoa(i) }
+
 func (c *checker) mix(p *engine.Plan) {
 	calls := c.namedCalls()
 	var weights []Weight
 	for i := range calls {
-		path := "calls." + strconv.Itoa(i)
+		path := callPath(i)
 		if slices.ContainsFunc(calls[:i], func(other Call) bool { return other.Name == calls[i].Name }) {
 			c.complain(path+".name", "two call types are named %s", human.Excerpt(calls[i].Name))
 		}
 		p.SSF.Types, weights = append(p.SSF.Types, c.callType(path, &calls[i])), append(weights, calls[i].Weight)
 	}
+	c.warnOfUnused()
 	p.Mix = c.weights("calls.0.weight", weights...)
 	p.SSF.Types = append(p.SSF.Types, node.UnsolicitedTypes(p.SSF.Types)...)
 }
@@ -85,7 +89,6 @@ func (c *checker) callType(path string, call *Call) node.Type {
 	} else {
 		call.InitialDP.apply(&t.InitialDP, t.Version, &c.problems)
 	}
-	c.warnOfUnused(path, call, kind)
 	return t
 }
 
@@ -103,26 +106,6 @@ func (c *checker) ussd(path string, u *USSD, t *node.Type) {
 	}
 }
 
-// warnOfUnused points out settings that were changed, but mean nothing for the kind.
-func (c *checker) warnOfUnused(path string, call *Call, kind node.Kind) {
-	usual, isGPRS := NewCall(), kind.Purpose() == camel.ForGPRS
-	for _, s := range []struct {
-		name          string
-		changed, used bool
-	}{
-		{"called", len(call.Called.List) > 0 || call.Called.First != nil, !kind.Terminates() && !isGPRS && kind != node.USSD},
-		{"outcomes", call.Outcomes != usual.Outcomes, kind.IsCall()},
-		{"network_fails", call.NetworkFails != 0, !kind.IsCall() && kind != node.USSD},
-		{"data_rate", call.DataRate.String() != usual.DataRate.String(), isGPRS},
-		{"ussd", call.USSD.Dial != usual.USSD.Dial || len(call.USSD.Replies) > 0, kind == node.USSD},
-		{"initial_dp", call.InitialDP.root != nil, kind != node.USSD},
-	} {
-		if s.changed && !s.used {
-			c.warnings = append(c.warnings, fmt.Sprintf("%s: %s is not used by the kind %s", c.place(path+"."+s.name), s.name, kind))
-		}
-	}
-}
-
 func (c *checker) numbers(path string, n *Numbers, usual Digits) (out subscriber.Numbers) {
 	if len(n.List) > 0 && (n.First != nil || n.Count != nil) {
 		c.complain(path, "give a list, or first and count, but not both")
@@ -130,7 +113,8 @@ func (c *checker) numbers(path string, n *Numbers, usual Digits) (out subscriber
 	for _, digits := range n.List {
 		out.List = append(out.List, number.Must(string(digits)))
 	}
-	if out.Count = optional(n.Count).Or(defaultPool); n.First != nil && n.Count == nil {
+	out.Count = optional(n.Count).Or(defaultPool)
+	if n.First != nil && n.Count == nil {
 		c.complain(path, "first needs a count")
 		out.Count = 1
 	}

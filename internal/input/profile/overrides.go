@@ -1,15 +1,13 @@
 package profile
 
 import (
-	"encoding/hex"
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
+	"maps"
 	"reflect"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/input/textfile"
@@ -52,16 +50,20 @@ type overrider struct {
 	template *node.Template
 	version  camel.Version
 	problems *textfile.Problems
+	numbers  map[string]*numberSettings // by parameter
 }
 
-func (o Overrides) apply(t *node.Template, v camel.Version, problems *textfile.Problems) {
+// apply returns what has been said of each parameter that is a number.
+func (o Overrides) apply(t *node.Template, v camel.Version, problems *textfile.Problems) map[string]*numberSettings {
 	if o.root == nil {
-		return
+		return nil
 	}
-	(&overrider{t, v, problems}).group(o.root, reflect.ValueOf(t.Fixed()).Elem(), "")
+	numbers := map[string]*numberSettings{}
+	(&overrider{t, v, problems, numbers}).group(o.root, reflect.ValueOf(t.Fixed()).Elem(), "")
 	if size := len(t.Fixed().Append(nil, v)) + len(t.Raw); size > maxInitialDP {
 		problems.Add(o.root.at, "initial_dp: these parameters take %d octets, and the limit is %d", size, maxInitialDP)
 	}
+	return numbers
 }
 
 // group applies a map to a SEQUENCE or CHOICE. A dotted key reaches inside.
@@ -119,6 +121,7 @@ func (n *yamlNode) omits() bool { return n.kind == scalarNode && strings.EqualFo
 
 // fix stops the parameters at or below a path from varying.
 func (o *overrider) fix(path string) {
+	maps.DeleteFunc(o.numbers, func(p string, _ *numberSettings) bool { return isWithin(p, path) })
 	for v := range node.Varyings {
 		if strings.HasPrefix(o.template.Path(v)+".", path+".") {
 			o.template.Fills[v].On = false
@@ -174,15 +177,19 @@ type numberSettings struct {
 	Plan       *Plan   `yaml:"plan"`
 	Indicators *uint8  `yaml:"indicators"`
 	Strip      *int    `yaml:"strip" range:"0..15"`
+
+	at textfile.Place
 }
 
 // number sets a number's format and, if they are given, its digits. Without
-// them it goes on varying from call to call.
+// them it goes on varying from call to call. Its settings may come one at a time.
 func (o *overrider) number(n *yamlNode, v reflect.Value, path string) error {
-	var s numberSettings
+	s := cmp.Or(o.numbers[path], &numberSettings{at: n.at})
+	o.numbers[path] = s
 	scratch := New("")
-	scratch.decodeGroup(n, reflect.ValueOf(&s).Elem(), `short:"digits"`, "")
-	if o.problems.Include(&scratch.faults); scratch.faults.Len() > 0 {
+	scratch.decodeGroup(n, reflect.ValueOf(s).Elem(), `short:"digits"`, "")
+	o.problems.Include(&scratch.faults)
+	if scratch.faults.Len() > 0 {
 		return nil
 	}
 	fill := &node.Fill{Format: number.InternationalE164, Indicators: number.NetworkProvided}
@@ -196,7 +203,8 @@ func (o *overrider) number(n *yamlNode, v reflect.Value, path string) error {
 	fill.Format.Plan = number.Plan(optional(s.Plan).Or(Plan(fill.Format.Plan)))
 	fill.Indicators = number.Indicators(optional(s.Indicators).Or(uint8(fill.Indicators)) & 0x8f)
 	_, isAddress := v.Interface().(number.Address)
-	switch fill.Strip, fill.On = optional(s.Strip).Or(fill.Strip), s.Digits == nil; {
+	fill.Strip, fill.On = optional(s.Strip).Or(fill.Strip), s.Digits == nil
+	switch {
 	case isAddress && !fill.Format.FitsAddress(), !isAddress && fill.Format.Plan > 7:
 		return errors.New("this parameter has no code for that nature of address or numbering plan")
 	case s.Digits == nil && !varies:
@@ -206,108 +214,12 @@ func (o *overrider) number(n *yamlNode, v reflect.Value, path string) error {
 		v.SetBytes(number.AppendAddress(nil, number.Must(string(*s.Digits)), fill.Format))
 	default:
 		digits, err := number.ISUP.Parse(string(*s.Digits))
-		if v.SetBytes(number.AppendParty(nil, digits, fill.Format, fill.Indicators)); v.Type() == reflect.TypeFor[number.Generic]() {
+		v.SetBytes(number.AppendParty(nil, digits, fill.Format, fill.Indicators))
+		if v.Type() == reflect.TypeFor[number.Generic]() {
 			const additionalCallingParty = 6
 			v.SetBytes(append([]byte{additionalCallingParty}, v.Bytes()...))
 		}
 		return err
 	}
 	return nil
-}
-
-func cutHex(text string) (string, bool) {
-	if rest, ok := strings.CutPrefix(text, "0x"); ok {
-		return rest, true
-	}
-	return strings.CutPrefix(text, "hex:")
-}
-
-func parseHex(text string) ([]byte, error) {
-	digits, _ := cutHex(text)
-	b, err := hex.DecodeString(strings.NewReplacer(" ", "", ":", "", "\n", "").Replace(digits))
-	if err != nil {
-		return nil, fmt.Errorf("%s is not whole octets in hex, such as 0x8090a3", human.Excerpt(text))
-	}
-	return b, nil
-}
-
-func parseElements(text string) ([]byte, error) {
-	b, err := parseHex(text)
-	for rest := b; err == nil && len(rest) > 0; {
-		var tag ber.Tag
-		if tag, _, rest = ber.Next(rest); tag == 0 {
-			err = fmt.Errorf("%s is not whole BER elements, each with its tag and length", human.Excerpt(text))
-		}
-	}
-	if err == nil && len(b) == 0 {
-		err = errors.New("needs BER elements in hex")
-	}
-	return b, err
-}
-
-func setParameter(v reflect.Value, text string) (err error) {
-	var b []byte
-	_, isHex := cutHex(text)
-	switch v.Interface().(type) {
-	case ber.Null:
-		present, err := parseBool(text)
-		v.SetBool(present)
-		return err
-	case ber.Raw:
-		b, err = parseElements(text)
-	default:
-		if v.Kind() != reflect.Slice {
-			return setNumeric(v, text)
-		}
-		if b, err = parseHex(text); !isHex {
-			b, err = parseOctets(v, text)
-		}
-	}
-	v.SetBytes(b)
-	return err
-}
-
-// parseOctets reads a string that is not in hex.
-func parseOctets(v reflect.Value, text string) ([]byte, error) {
-	switch v.Interface().(type) {
-	case number.Identity:
-		digits, err := parseDigits(text)
-		return number.AppendIdentity(nil, number.Must(string(digits))), err
-	case number.APN:
-		return number.ParseAPN(text)
-	case number.Timestamp:
-		t, err := time.Parse(time.RFC3339, text)
-		if err != nil {
-			return nil, fmt.Errorf("%s is not a time such as 2026-01-31T12:00:00+01:00", human.Excerpt(text))
-		}
-		return number.AppendTimeAndTimezone(nil, t), nil
-	case number.Cause:
-		if cause, err := strconv.ParseUint(text, 10, 7); err == nil {
-			return number.AppendCause(nil, number.CauseValue(cause)), nil
-		}
-	default:
-		if octet, err := strconv.ParseUint(text, 10, 8); err == nil && strconv.Itoa(int(octet)) == text {
-			return []byte{byte(octet)}, nil
-		}
-	}
-	return nil, fmt.Errorf("%s: write octets in hex, as in 0x8090a3, or a single one in decimal", human.Excerpt(text))
-}
-
-// setNumeric takes a number, or an enumerated value's name.
-func setNumeric(v reflect.Value, text string) error {
-	var names []string
-	for i := range math.MaxInt8 {
-		candidate := reflect.ValueOf(i).Convert(v.Type())
-		if name := fmt.Sprint(candidate.Interface()); name != strconv.Itoa(i) {
-			if names = append(names, name); textfile.Key(name) == textfile.Key(text) {
-				v.Set(candidate)
-				return nil
-			}
-		}
-	}
-	err := setScalar(v, "", text)
-	if err != nil && len(names) > 0 {
-		return fmt.Errorf("%s: %s", human.Excerpt(text), human.Suggest(text, names))
-	}
-	return err
 }

@@ -110,7 +110,8 @@ func parseScalar(t reflect.Type, text string) (reflect.Value, error) {
 	}
 	if err != nil {
 		amount, err := parseAmount(text)
-		if whole = uint64(math.Round(float64(amount))); err != nil || math.Abs(float64(amount)-float64(whole)) > 1e-6 || amount > 1<<53 {
+		whole = uint64(math.Round(float64(amount)))
+		if err != nil || math.Abs(float64(amount)-float64(whole)) > 1e-6 || amount > 1<<53 {
 			return reflect.Value{}, fmt.Errorf("%s is not a whole number from 0 up", human.Excerpt(text))
 		}
 	}
@@ -147,11 +148,19 @@ func formatScalar(v reflect.Value) string {
 		return chance.FormatDuration(x)
 	case measure.Threshold:
 		return x.Expr
+	case Share:
+		if x == 1 {
+			return "100%"
+		}
 	case fmt.Stringer:
 		return x.String()
 	}
 	if v.CanFloat() {
-		return strconv.FormatFloat(v.Float(), 'f', -1, 64)
+		text := strconv.FormatFloat(v.Float(), 'f', -1, 64)
+		if dottedThousands.MatchString(text) {
+			text += "0"
+		}
+		return text
 	}
 	return fmt.Sprint(v.Interface())
 }

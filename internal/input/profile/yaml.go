@@ -40,6 +40,8 @@ type yamlNode struct {
 	at       textfile.Place
 	key      string // in a map
 	text     string
+	comment  string // what follows a # on its line, unless the value is in quotes
+	inBraces bool   // a map written {like: this}
 	children []*yamlNode
 }
 
@@ -56,9 +58,10 @@ type placedError struct {
 func (e *placedError) Error() string { return e.text }
 
 type treeBuilder struct {
-	source  string
-	anchors map[string]*anchor
-	values  int
+	source   string
+	anchors  map[string]*anchor
+	values   int
+	comments map[int]string // by line
 }
 
 type anchor struct {
@@ -80,6 +83,12 @@ func parseYAML(source, text string) (root *yamlNode, err error) {
 	if err := checkTokens(tokens); err != nil {
 		return nil, err
 	}
+	comments := map[int]string{}
+	for _, t := range tokens {
+		if t.Type == token.CommentType {
+			comments[t.Position.Line] = "#" + strings.TrimRight(t.Value, " \t\n")
+		}
+	}
 	file, err := yamlparser.Parse(tokens, 0, yamlparser.AllowDuplicateMapKey())
 	if err != nil {
 		return nil, explain(err, text)
@@ -89,7 +98,7 @@ func parseYAML(source, text string) (root *yamlNode, err error) {
 	case 0:
 		return nil, errors.New("the file is empty; `capload profile show prepaid` prints one to start from")
 	case 1:
-		b := treeBuilder{source: source, anchors: map[string]*anchor{}}
+		b := treeBuilder{source: source, anchors: map[string]*anchor{}, comments: comments}
 		return b.build(docs[0].Body, 0)
 	}
 	return nil, &placedError{docs[1].Body.GetToken().Position.Line, "a second YAML document starts here; a file holds one profile"}
@@ -141,7 +150,8 @@ func explain(err error, text string) error {
 }
 
 func (b *treeBuilder) count(n, line int) error {
-	if b.values += n; b.values > maxValues {
+	b.values += n
+	if b.values > maxValues {
 		return &placedError{line, "aliases expand to more than " + human.Count(maxValues) + " values"}
 	}
 	return nil
@@ -183,6 +193,7 @@ func (b *treeBuilder) build(from ast.Node, depth int) (*yamlNode, error) {
 			n.children = append(n.children, child)
 		}
 	case *ast.MappingNode:
+		n.inBraces = from.IsFlowStyle
 		return n, b.addEntries(n, from.Values, depth)
 	case *ast.MappingValueNode:
 		return n, b.addEntries(n, []*ast.MappingValueNode{from}, depth)
@@ -190,6 +201,9 @@ func (b *treeBuilder) build(from ast.Node, depth int) (*yamlNode, error) {
 		n.kind, n.text = scalarNode, textfile.Trim(from.Value.Value)
 	default:
 		n.kind, n.text = scalarNode, textfile.Trim(from.GetToken().Value)
+		if t := from.GetToken().Type; t != token.SingleQuoteType && t != token.DoubleQuoteType {
+			n.comment = b.comments[n.at.Line]
+		}
 	}
 	return n, nil
 }
@@ -206,6 +220,9 @@ func (b *treeBuilder) addEntries(n *yamlNode, entries []*ast.MappingValueNode, d
 		case !entry.Key.IsMergeKey():
 			child := *value
 			child.key, child.at.Line = entry.Key.GetToken().Value, entry.Key.GetToken().Position.Line
+			if child.kind == emptyNode {
+				child.comment = b.comments[child.at.Line]
+			}
 			n.children = append(n.children, &child)
 		case value.kind == listNode:
 			for _, one := range value.children {
