@@ -2,10 +2,13 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"path/filepath"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -45,8 +48,8 @@ func reportCommand() *cobra.Command {
 		if html == "" {
 			html = usual
 		}
-		report.Text(os.Stdout, r.Summary, textStyle())
-		fmt.Println()
+		var written []string
+		var failures []error
 		for _, file := range []struct {
 			path  string
 			write func(io.Writer) error
@@ -56,9 +59,24 @@ func reportCommand() *cobra.Command {
 			{markdown, func(w io.Writer) error { return report.Markdown(w, r.Summary) }},
 			{json, func(w io.Writer) error { return runfolder.EncodeJSON(w, r.Summary, "  ") }},
 		} {
-			if err := writeReport(file.path, file.write); err != nil {
-				return err
+			if file.path == "" {
+				continue
 			}
+			if err := writeReport(file.path, file.write); err != nil {
+				failures = append(failures, err)
+			} else {
+				written = append(written, file.path)
+			}
+		}
+		// The files come first, and the verdict's exit code stands, whatever reads the summary.
+		signal.Ignore(syscall.SIGPIPE)
+		report.Text(os.Stdout, r.Summary, textStyle())
+		fmt.Println()
+		for _, path := range written {
+			fmt.Printf("  wrote %s\n", human.Text(path))
+		}
+		if len(failures) > 0 {
+			return errors.Join(failures...)
 		}
 		return exitFor(r.Summary.Verdict)
 	}
@@ -66,16 +84,9 @@ func reportCommand() *cobra.Command {
 }
 
 func writeReport(path string, write func(io.Writer) error) error {
-	if path == "" {
-		return nil
-	}
 	var b bytes.Buffer
 	if err := write(&b); err != nil {
 		return err
 	}
-	if err := os.WriteFile(path, b.Bytes(), 0o666); err != nil {
-		return err
-	}
-	fmt.Printf("  wrote %s\n", human.Text(path))
-	return nil
+	return os.WriteFile(path, b.Bytes(), 0o666)
 }
