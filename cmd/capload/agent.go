@@ -57,12 +57,9 @@ func clusterError(err error) error {
 }
 
 func (c *conductor) connectAgents(ctx context.Context) error {
-	f, d := &c.cluster, c.Profile.Document
+	f := &c.cluster
 	if f.agents < 1 || f.agents > engine.MaxShards {
 		return fmt.Errorf("--agents: give 1 to %d", engine.MaxShards)
-	}
-	if d.HasTarget() || d.HasDestinations() {
-		warn("each agent uses its own targets and link settings, and those given here are ignored")
 	}
 	conn, err := f.Open(ctx, f.embed, f.wait, say)
 	if err != nil {
@@ -73,6 +70,7 @@ func (c *conductor) connectAgents(ctx context.Context) error {
 	if err != nil {
 		return clusterError(err)
 	}
+	warn(controller.Warnings...)
 	c.cleanUp = append(c.cleanUp, controller.Close)
 	c.Source, c.Lead, c.Amend = controller, cluster.Lead, controller.Amend
 	c.Repeat = append(c.Repeat, "--nats", "URL", "--agents", fmt.Sprint(f.agents))
@@ -107,8 +105,12 @@ func agentCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if _, err := site.Check(engine.Whole); site.Faults() != nil || err != nil && site.Subscribers.File == "" {
+		checked, err := site.Check(engine.Whole)
+		if site.Faults() != nil || err != nil && site.Subscribers.File == "" {
 			return err
+		}
+		if err == nil {
+			warn(checked.Warnings...)
 		}
 		if !site.HasTarget() {
 			return profile.ErrNoTarget
@@ -142,7 +144,8 @@ func runAgent(f *clusterFlags, agent *cluster.Agent) error {
 		return clusterError(err)
 	}
 	defer conn.Close()
-	if err = agent.Serve(drain, quit, conn); errors.Is(err, cluster.ErrControllerLost) {
+	err = agent.Serve(drain, quit, conn)
+	if errors.Is(err, cluster.ErrControllerLost) {
 		return &exitError{exitInvalid, err}
 	}
 	return clusterError(err)

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -153,4 +154,38 @@ func TestTheEmbeddedServerRefusesWrongCredentials(t *testing.T) {
 
 func TestTheEmbeddedServerNeedsCredentialsBeyondLoopback(t *testing.T) {
 	capload(t, "run --agents 1 --nats-embed --nats nats://192.0.2.1:4222").Exits(2, "needs credentials")
+}
+
+func TestARunRecordsWhatItsAgentsReallySent(t *testing.T) {
+	s := newSite(t, "")
+	p := capload(t, "run --agents 3 --calls 30 --dpc 77 --ni 2 --out run"+short+s.nats)
+	judged(t, p, stats.Pass)
+	testkit.Contains(t, p.Stderr.String(), "--dpc: 77 is ignored: each agent uses its own, here 2")
+	testkit.Equal(t, "warnings", strings.Count(p.Stderr.String(), "warning:"), 1)
+	testkit.Contains(t, testkit.Text(p.Dir, "run", "profile.yaml"), "\n  dpc: 2\n", "# agent site1/2 sent with ", "network.opc 101", "differ: network.opc")
+	testkit.Contains(t, testkit.Text(p.Dir, "run", "summary.json"), "agent site2/3 sent with ", "network.opc 102")
+	check := capload(t, "profile check "+filepath.Join(p.Dir, "run", "profile.yaml")).Exits(0)
+	testkit.Equal(t, "warnings from the record", check.Stderr.String(), "")
+}
+
+func TestAnAgentWithOtherSubscribersIsRefused(t *testing.T) {
+	scp, target := startSCP(t, "")
+	url := " --nats " + startNATS(t)
+	file := func(text string) string { return " --subscribers " + testkit.File(t, "people.csv", text) }
+	capload(t, "agent --name far"+file("msisdn\n999701\n999702\n")+url+target).Await("waiting for work")
+	run := "run --agents 1 --calls 1 --out run" + short + url
+	capload(t, run+file("msisdn\n999701\n999703\n")).Exits(2, "agent far/1", "subscriber file differs")
+	testkit.Equal(t, "dialogues", scp.Counts().Dialogues, 0)
+}
+
+func TestAnAgentOfAnotherVersionIsRefusedByName(t *testing.T) {
+	url := startNATS(t)
+	conn := testkit.Must(nats.Connect(url, nats.Timeout(time.Minute)))
+	defer conn.Close()
+	var hello bytes.Buffer
+	zipped := gzip.NewWriter(&hello)
+	fmt.Fprint(zipped, `{"protocol":1,"id":"A","name":"far"}`)
+	testkit.Equal(t, "zipping", zipped.Close(), nil)
+	testkit.Must(conn.Subscribe("capload.hello", func(m *nats.Msg) { _ = m.Respond(hello.Bytes()) })) // it is asked again
+	capload(t, "run --agents 1 --agents-timeout 1h --nats "+url).Exits(2, "agent far runs an older capload", "cannot work together")
 }

@@ -27,8 +27,9 @@ type Agent struct {
 	OwnTitles bool              // and its gsmSSFs' global titles
 	Log       func(string, ...any)
 
-	id  string
-	job *job
+	id       string
+	stranger stranger
+	job      *job
 }
 
 // job is the shard in hand.
@@ -125,10 +126,10 @@ func (a *Agent) release() {
 // answer ignores a request that it cannot read, or that is for another run.
 func (a *Agent) answer(ctx context.Context, conn *Conn, request *nats.Msg) {
 	var reply []byte
-	switch verb := request.Subject[strings.LastIndexByte(request.Subject, '.')+1:]; verb {
+	switch request.Subject[strings.LastIndexByte(request.Subject, '.')+1:] {
 	case "hello":
 		if a.job == nil {
-			reply = encode(hello{protocol, a.id, a.Name, a.Site.TargetNames()})
+			reply = encode(a.hello(request, time.Now()))
 		}
 	case "clock":
 		reply = encode(clockReply{time.Now()})
@@ -154,6 +155,11 @@ func (a *Agent) prepare(ctx context.Context, p *prepare) prepared {
 	if a.job != nil {
 		return prepared{Refusal: "it is busy with another run", NoLink: true}
 	}
+	if p.Protocol != protocol {
+		refusal := misfit("the controller", p.build, "the agent")
+		a.Log("refused a run: %s", refusal)
+		return prepared{Refusal: refusal}
+	}
 	checked, err := a.check(p)
 	if err != nil {
 		a.Log("refused a run: %v", err)
@@ -161,7 +167,8 @@ func (a *Agent) prepare(ctx context.Context, p *prepare) prepared {
 	}
 	e, err := engine.New(checked.Plan, engine.Options{})
 	if err == nil {
-		if err = e.Connect(ctx); err != nil {
+		err = e.Connect(ctx)
+		if err != nil {
 			e.Close()
 		}
 	}
@@ -171,7 +178,9 @@ func (a *Agent) prepare(ctx context.Context, p *prepare) prepared {
 	}
 	a.Log("running shard %s of %s", p.Shard, human.Text(checked.Document.Name))
 	a.job = &job{run: p.Run, engine: e, heard: time.Now(), switches: make([]measure.SwitchCounts, checked.Plan.SSF.Switches.Len())}
-	return prepared{Workers: checked.Plan.Workers}
+	used := *checked.Document
+	used.Subscribers.File = ""
+	return prepared{Workers: checked.Plan.Workers, Profile: used.Resolved(), IdleFile: p.Rows == 0 && a.Site.Subscribers.File != ""}
 }
 
 // check puts the controller's profile on this site's links.
@@ -184,11 +193,16 @@ func (a *Agent) check(p *prepare) (*profile.Checked, error) {
 		return nil, err
 	}
 	d = d.WithoutSite()
-	if d.Network, d.Load.Workers = a.Site.Network, a.Site.Load.Workers; a.OwnTitles {
+	d.Network, d.Load.Workers = a.Site.Network, a.Site.Load.Workers
+	if a.OwnTitles {
 		d.SSFs.GT = a.Site.SSFs.GT
 	}
 	if p.Rows > 0 {
-		if d.Subscribers.File = a.Site.Subscribers.File; d.Subscribers.File == "" {
+		d.Subscribers.File = a.Site.Subscribers.File
+		if a.Site.Subscribers.Columns != (profile.Columns{}) {
+			d.Subscribers.Columns = a.Site.Subscribers.Columns
+		}
+		if d.Subscribers.File == "" {
 			return nil, errors.New("the run uses a subscriber file, and an agent reads only its own: start it with --subscribers and a copy")
 		}
 	}
@@ -200,7 +214,9 @@ func (a *Agent) check(p *prepare) (*profile.Checked, error) {
 	case err != nil:
 		return nil, err
 	case p.Rows > 0 && checked.Plan.SSF.Subscribers.Table.Rows() != p.Rows:
-		return nil, errors.New("its subscriber file has another number of rows than the controller's")
+		return nil, errors.New("its subscriber file differs from the controller's, in the number of rows; give it a copy")
+	case p.Rows > 0 && checked.Plan.SSF.Subscribers.Table.Digest() != p.Digest:
+		return nil, errors.New("its subscriber file differs from the controller's: as many rows, but other values or another order; give it a copy")
 	case p.Idle:
 		checked.Plan.Schedule = capacity.Idle()
 	}
@@ -212,7 +228,8 @@ func (a *Agent) poll(p *poll, maxPayload int) []byte {
 	j.heard = time.Now()
 	for i := range p.Orders {
 		if o := &p.Orders[i]; o.Number == j.obeyed+1 {
-			if j.obeyed++; o.Release {
+			j.obeyed++
+			if o.Release {
 				a.release()
 				return encode(polled{Obeyed: j.obeyed})
 			}

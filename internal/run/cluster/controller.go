@@ -11,6 +11,7 @@ import (
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/engine/schedule"
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/stats"
 )
@@ -25,9 +26,13 @@ const (
 
 // Controller is the agents of a run, as one generator.
 type Controller struct {
+	// Warnings names the settings that were given to the controller in vain.
+	Warnings []string
+
 	conn     *Conn
 	run      string
 	members  []*member
+	notes    []string // how each agent sends
 	origin   clock.Time
 	interval measure.Interval
 	couriers sync.WaitGroup
@@ -39,10 +44,12 @@ type Controller struct {
 // member is one agent. Its courier delivers orders; Collect fetches reports.
 type member struct {
 	hello
-	shard   engine.Shard
-	offset  time.Duration // its clock minus ours
-	workers int
-	wake    clock.Signal
+	shard    engine.Shard
+	offset   time.Duration // its clock minus ours
+	workers  int
+	profile  *profile.Document // as it runs it
+	idleFile bool
+	wake     clock.Signal
 
 	mu       sync.Mutex
 	orders   []order // not yet acknowledged
@@ -165,7 +172,8 @@ func (c *Controller) Collect() *measure.Interval {
 	for i, m := range c.members {
 		m.take(&replies[i], in)
 		in.Open += m.open
-		if in.Standing.Merge(&m.standing); !m.over {
+		in.Standing.Merge(&m.standing)
+		if !m.over {
 			in.Standing.State = measure.EarlierState(in.Standing.State, m.standing.State)
 		}
 	}
@@ -219,9 +227,13 @@ func (c *Controller) Amend(r *measure.Record) {
 		r.Run.Shards = append(r.Run.Shards, stats.Shard{
 			Index: m.shard.Index, Of: m.shard.Count, Agent: m.Name, ClockOffsetMs: float64(m.offset.Microseconds()) / 1000, Lost: fault != "",
 		})
-		if r.Run.Targets, r.Run.Workers = append(r.Run.Targets, m.Targets...), r.Run.Workers+m.workers; fault != "" {
+		r.Run.Targets, r.Run.Workers = append(r.Run.Targets, m.Targets...), r.Run.Workers+m.workers
+		if fault != "" {
 			r.Faults = append(r.Faults, fault)
 		}
+	}
+	for _, note := range c.notes {
+		r.Note(note)
 	}
 	slices.Sort(r.Run.Targets)
 	r.Run.Targets = slices.Compact(r.Run.Targets)

@@ -26,7 +26,8 @@ import (
 )
 
 // protocol changes when an agent and a controller could misunderstand each other.
-const protocol = 1
+// In 2 the reports have figures without which a verdict would be wrong.
+const protocol = 2
 
 const (
 	// Lead is how far ahead an order takes effect, so that all agents act together.
@@ -47,11 +48,17 @@ var (
 	ErrControllerLost = errors.New("the controller was lost, so the agent has drained and stopped")
 )
 
+// build is the body of a controller's hello, which in protocol 1 is empty.
+type build struct {
+	Protocol int    `json:"protocol"`
+	Version  string `json:"version,omitempty"`
+}
+
 type hello struct {
-	Protocol int      `json:"protocol"`
-	ID       string   `json:"id"`
-	Name     string   `json:"name"`
-	Targets  []string `json:"targets"`
+	build
+	ID      string   `json:"id"`
+	Name    string   `json:"name"`
+	Targets []string `json:"targets"`
 }
 
 type clockReply struct {
@@ -59,17 +66,21 @@ type clockReply struct {
 }
 
 type prepare struct {
+	build
 	Run     string       `json:"run"`
 	Profile string       `json:"profile"`
 	Shard   engine.Shard `json:"shard"`
-	Rows    uint64       `json:"rows"` // of the subscriber file, which the agent must have a copy of; 0 if there is none
-	Idle    bool         `json:"idle"` // offer nothing until steered
+	Rows    uint64       `json:"rows"`             // of the subscriber file, which the agent must have a copy of; 0 if there is none
+	Digest  string       `json:"digest,omitempty"` // of its subscribers
+	Idle    bool         `json:"idle"`             // offer nothing until steered
 }
 
 type prepared struct {
-	Refusal string `json:"refusal,omitempty"`
-	NoLink  bool   `json:"no_link,omitempty"`
-	Workers int    `json:"workers"`
+	Refusal  string `json:"refusal,omitempty"`
+	NoLink   bool   `json:"no_link,omitempty"`
+	Workers  int    `json:"workers"`
+	Profile  string `json:"profile,omitempty"`   // as the agent runs it, without its file
+	IdleFile bool   `json:"idle_file,omitempty"` // it has a subscriber file, and the run uses none
 }
 
 type order struct {

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -27,15 +28,16 @@ type Job struct {
 const prepareTimeout = 2 * time.Minute
 
 // Recruit finds the agents, measures their clocks and has them bring up their links.
+// It replaces the job's document with one that has the settings that they really use.
 func Recruit(ctx context.Context, conn *Conn, job Job, patience time.Duration) (*Controller, error) {
 	found, err := discover(ctx, conn, job.Agents, patience)
 	if err != nil {
 		return nil, err
 	}
 	c := &Controller{conn: conn, run: rand.Text(), done: make(chan struct{}), closing: make(chan struct{})}
-	request := prepare{Run: c.run, Profile: job.Profile.Document.WithoutSite().Resolved(), Idle: job.Idle}
+	request := prepare{build: thisBuild(), Run: c.run, Profile: job.Profile.Document.WithoutSite().Resolved(), Idle: job.Idle}
 	if table := job.Profile.Plan.SSF.Subscribers.Table; table != nil {
-		request.Rows = table.Rows()
+		request.Rows, request.Digest = table.Rows(), table.Digest()
 	}
 	problems := make([]error, len(found))
 	var preparing sync.WaitGroup
@@ -43,8 +45,8 @@ func Recruit(ctx context.Context, conn *Conn, job Job, patience time.Duration) (
 		m, own := c.newMember(h, engine.Shard{Index: i + 1, Count: len(found)}), request
 		own.Shard = m.shard
 		preparing.Go(func() {
-			if problems[i] = c.prepare(ctx, m, own); problems[i] != nil {
-				problems[i] = fmt.Errorf("agent %s: %w", m.Name, problems[i])
+			if err := c.prepare(ctx, m, own); err != nil {
+				problems[i] = fmt.Errorf("agent %s: %w", m.Name, err)
 			} else {
 				c.couriers.Go(func() { c.deliver(m) })
 			}
@@ -54,6 +56,16 @@ func Recruit(ctx context.Context, conn *Conn, job Job, patience time.Duration) (
 	if err := errors.Join(problems...); err != nil {
 		c.Close()
 		return nil, err
+	}
+	var sites []profile.Site
+	for _, m := range c.members {
+		sites = append(sites, profile.Site{Agent: m.Name, Profile: m.profile})
+	}
+	job.Profile.Document, c.Warnings, c.notes = job.Profile.Document.AsRunBy(sites)
+	for _, m := range c.members {
+		if m.idleFile {
+			c.Warnings = append(c.Warnings, fmt.Sprintf("agent %s has a subscriber file, but this run uses none; to use it, give the controller --subscribers too", m.Name))
+		}
 	}
 	return c, nil
 }
@@ -67,16 +79,15 @@ func discover(ctx context.Context, conn *Conn, want int, patience time.Duration)
 		return nil, err
 	}
 	defer func() { _ = replies.Unsubscribe() }() // the connection may be gone
-	var otherVersion bool
-	for end := time.Now().Add(patience); len(found) < want; {
-		if time.Now().After(end) || ctx.Err() != nil {
-			err = fmt.Errorf("only %d of %s answered in %v; start more with `capload agent --nats URL --target URL`", len(found), human.Plural(want, "agent"), patience)
-			if otherVersion {
-				err = fmt.Errorf("%w; some run a capload that does not fit this one", err)
-			}
-			return nil, err
+	var unfit []hello
+	for start := time.Now(); len(found) < want; {
+		switch waited := time.Since(start); {
+		case len(unfit) > 0 && (waited > patience || waited > grace && len(found)+len(unfit) >= want):
+			return nil, refuse(unfit)
+		case waited > patience || ctx.Err() != nil:
+			return nil, fmt.Errorf("only %d of %s answered in %v; start more with `capload agent --nats URL --target URL`", len(found), human.Plural(want, "agent"), patience)
 		}
-		_ = conn.PublishRequest(helloSubject, inbox, nil) // tried again
+		_ = conn.PublishRequest(helloSubject, inbox, encode(thisBuild())) // tried again
 		for round := time.Now().Add(retryEvery); time.Now().Before(round) && len(found) < want; {
 			reply, err := replies.NextMsg(retryEvery)
 			if err != nil {
@@ -84,10 +95,14 @@ func discover(ctx context.Context, conn *Conn, want int, patience time.Duration)
 				break
 			}
 			h, err := decode[hello](reply.Data)
-			otherVersion = otherVersion || err == nil && h.Protocol != protocol
-			if err == nil && h.Protocol == protocol && agentID.MatchString(h.ID) && !slices.ContainsFunc(found, func(f hello) bool { return f.ID == h.ID }) {
-				h.Name = human.Text(h.Name[:min(len(h.Name), 40)])
+			if err != nil || !agentID.MatchString(h.ID) || slices.ContainsFunc(slices.Concat(found, unfit), func(f hello) bool { return f.ID == h.ID }) {
+				continue
+			}
+			h.Name = human.Text(h.Name[:min(len(h.Name), 40)])
+			if h.Protocol == protocol {
 				found = append(found, h)
+			} else if len(unfit) < engine.MaxShards {
+				unfit = append(unfit, h)
 			}
 		}
 	}
@@ -119,13 +134,21 @@ func (c *Controller) prepare(ctx context.Context, m *member, request prepare) er
 		}
 	}
 	reply, err := ask[prepared](ctx, c, m, "prepare", request, prepareTimeout)
-	switch m.workers = reply.Workers; {
+	m.workers, m.idleFile = reply.Workers, reply.IdleFile
+	switch {
 	case err != nil:
 		return err
 	case reply.NoLink:
 		return errors.New(reply.Refusal)
 	case reply.Refusal != "":
 		return fmt.Errorf("%w: %s", ErrSettings, reply.Refusal)
+	}
+	m.profile, err = profile.Read("its profile", strings.NewReader(reply.Profile))
+	if err == nil {
+		err = m.profile.Faults()
+	}
+	if err != nil {
+		return fmt.Errorf("%w: it runs capload %s, whose settings this one cannot read: %w", ErrSettings, human.Excerpt(m.Version), err)
 	}
 	return nil
 }
