@@ -60,7 +60,7 @@ func TestAgentsTogetherCountWhatTheSCPCounted(t *testing.T) {
 	elsewhere, target := startSCP(t, "")
 	summary := judged(t, capload(t, "run --agents 3 --calls 600 --cps 300 --out run"+short+s.nats+target), stats.Fail)
 	testkit.Equal(t, "shards", len(summary.Run.Shards), 3)
-	testkit.Equal(t, "latencies", summary.Latency["initial_dp"].Count, summary.Calls.Completed)
+	testkit.Equal(t, "latencies", summary.Latency["initial_dp"].Count, summary.Calls.Started)
 
 	search := judged(t, capload(t, "capacity --agents 3 --from 30 --to 30 --step-duration 1s --threshold failed<50% --out run"+short+s.nats), stats.Pass)
 	testkit.Between(t, "first step", search.Capacity.Steps[0].Calls.Offered, 15, 30)
