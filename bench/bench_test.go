@@ -18,7 +18,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestOnlyTheBaselineAllocates(t *testing.T) {
-	for _, b := range testkit.Must(benchmarks(nil)) {
+	for _, b := range testkit.Must(benchmarks()) {
 		run := b.start()
 		run(maxSamples)
 		allocates := testing.AllocsPerRun(2, func() { run(variants) }) > 0
@@ -58,7 +58,7 @@ func TestBothSidesOfAnEngineRunAreMeasured(t *testing.T) {
 }
 
 func BenchmarkCodecs(b *testing.B) {
-	for _, c := range testkit.Must(benchmarks(nil)) {
+	for _, c := range testkit.Must(benchmarks()) {
 		b.Run(c.name, func(b *testing.B) {
 			run := c.start()
 			run(maxSamples)

@@ -1,7 +1,6 @@
 package bench
 
 import (
-	"io"
 	"maps"
 	"reflect"
 	"slices"
@@ -35,7 +34,8 @@ func each[T any](name string, items []T, size func(*T) int, prepare func() func(
 				if !handle(&items[i]) {
 					panic("bench: " + name + " failed on a message that decoded before")
 				}
-				if i++; i == len(items) {
+				i++
+				if i == len(items) {
 					i = 0
 				}
 			}
@@ -43,15 +43,8 @@ func each[T any](name string, items []T, size func(*T) int, prepare func() func(
 	}}
 }
 
-// benchmarks lists them all: for the capture, or else for the built-in messages.
-func benchmarks(capture io.Reader) ([]benchmark, error) {
-	if capture != nil {
-		samples, err := readCapture(capture)
-		if err != nil {
-			return nil, err
-		}
-		return append(layerBenchmarks(samples), operationBenchmarks(samples)...), nil
-	}
+// benchmarks lists those of the built-in messages.
+func benchmarks() ([]benchmark, error) {
 	var recorded [3][]sample
 	for i, text := range []string{referenceCalls, prepaidCalls, everyService()} {
 		var err error
@@ -60,7 +53,7 @@ func benchmarks(capture io.Reader) ([]benchmark, error) {
 		}
 	}
 	begins := slices.DeleteFunc(recorded[0], func(s sample) bool { return s.decoded.TCAP.Type != tcap.Begin })
-	return slices.Concat(messageBenchmarks("begin", begins), baselineBenchmarks(begins), layerBenchmarks(recorded[1]), operationBenchmarks(recorded[2])), nil
+	return slices.Concat(messageBenchmarks("begin", begins), baselineBenchmarks(begins), stackBenchmarks(recorded[1]), layerBenchmarks(recorded[1]), operationBenchmarks(recorded[2])), nil
 }
 
 // part is a component, with which of a coder's values takes its parameter.
@@ -148,7 +141,6 @@ func (c *coder) decodeSCCP(payload []byte) bool {
 }
 
 func tcapSize(m *message) int { return len(m.decoded.Encoded) }
-func m3uaSize(m *message) int { return len(m.m3ua) }
 
 // messageBenchmarks is TCAP with all of CAP in it.
 func messageBenchmarks(name string, samples []sample) []benchmark {
@@ -173,7 +165,8 @@ type framed struct {
 	sccp    sccp.Message
 }
 
-func layerBenchmarks(samples []sample) []benchmark {
+// layerMaker returns a way to make benchmarks of the samples, with or without their parameters.
+func layerMaker(samples []sample, whole bool) func(name string, size func(*framed) int, handle func(*coder, *framed) bool) benchmark {
 	messages, newValues := takeApart(samples)
 	items := make([]framed, len(messages))
 	for i, m := range messages {
@@ -181,7 +174,7 @@ func layerBenchmarks(samples []sample) []benchmark {
 		items[i].label, items[i].payload, _ = m.m3ua.Data() // it has been decoded before
 		_ = items[i].sccp.Parse(items[i].payload)
 	}
-	layer := func(name string, size func(*framed) int, whole bool, handle func(*coder, *framed) bool) benchmark {
+	return func(name string, size func(*framed) int, handle func(*coder, *framed) bool) benchmark {
 		return each(name, items, size, func() func(*framed) bool {
 			c := new(coder)
 			if whole {
@@ -190,16 +183,22 @@ func layerBenchmarks(samples []sample) []benchmark {
 			return func(f *framed) bool { return handle(c, f) }
 		})
 	}
-	outer := func(f *framed) int { return m3uaSize(&f.message) }
-	middle := func(f *framed) int { return len(f.payload) }
-	inner := func(f *framed) int { return tcapSize(&f.message) }
+}
+
+func outer(f *framed) int  { return len(f.m3ua) }
+func middle(f *framed) int { return len(f.payload) }
+func inner(f *framed) int  { return tcapSize(&f.message) }
+
+// stackBenchmarks is all the layers together.
+func stackBenchmarks(samples []sample) []benchmark {
+	layer := layerMaker(samples, true)
 	return []benchmark{
-		layer("stack/decode", outer, true, func(c *coder, f *framed) bool {
+		layer("stack/decode", outer, func(c *coder, f *framed) bool {
 			m, _ := m3ua.Split(f.m3ua)
 			_, payload, err := m.Data()
 			return err == nil && c.decodeSCCP(payload) && c.decode(&f.message, c.sccp.Data)
 		}),
-		layer("stack/encode", outer, true, func(c *coder, f *framed) bool {
+		layer("stack/encode", outer, func(c *coder, f *framed) bool {
 			c.sccp = f.sccp
 			c.out = c.encode(c.out[:0], &f.message)
 			c.sccp.Data = c.out
@@ -207,20 +206,27 @@ func layerBenchmarks(samples []sample) []benchmark {
 			c.inner = m3ua.CloseData(c.sccp.Append(b), mark)
 			return true
 		}),
-		layer("m3ua/decode", outer, false, func(_ *coder, f *framed) bool {
+	}
+}
+
+// layerBenchmarks is each layer below the operations alone.
+func layerBenchmarks(samples []sample) []benchmark {
+	layer := layerMaker(samples, false)
+	return []benchmark{
+		layer("m3ua/decode", outer, func(_ *coder, f *framed) bool {
 			m, _ := m3ua.Split(f.m3ua)
 			_, _, err := m.Data()
 			return err == nil
 		}),
-		layer("m3ua/encode", outer, false, func(c *coder, f *framed) bool {
+		layer("m3ua/encode", outer, func(c *coder, f *framed) bool {
 			b, mark := m3ua.OpenData(c.out[:0], nil, f.label)
 			c.out = m3ua.CloseData(append(b, f.payload...), mark)
 			return true
 		}),
-		layer("sccp/decode", middle, false, func(c *coder, f *framed) bool { return c.decodeSCCP(f.payload) }),
-		layer("sccp/encode", middle, false, func(c *coder, f *framed) bool { c.out = f.sccp.Append(c.out[:0]); return true }),
-		layer("tcap/decode", inner, false, func(c *coder, f *framed) bool { return c.decode(&f.message, f.decoded.Encoded) }),
-		layer("tcap/encode", inner, false, func(c *coder, f *framed) bool { c.out = c.encode(c.out[:0], &f.message); return true }),
+		layer("sccp/decode", middle, func(c *coder, f *framed) bool { return c.decodeSCCP(f.payload) }),
+		layer("sccp/encode", middle, func(c *coder, f *framed) bool { c.out = f.sccp.Append(c.out[:0]); return true }),
+		layer("tcap/decode", inner, func(c *coder, f *framed) bool { return c.decode(&f.message, f.decoded.Encoded) }),
+		layer("tcap/encode", inner, func(c *coder, f *framed) bool { c.out = c.encode(c.out[:0], &f.message); return true }),
 	}
 }
 

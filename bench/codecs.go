@@ -13,6 +13,9 @@ type Options struct {
 	Capture io.Reader      // pcap, pcapng or hex, to use instead of the built-in messages
 	Filter  *regexp.Regexp // on the names
 	Time    time.Duration  // for each; by default 100 ms
+
+	// Books, if set, is told before any result what was read of Capture, what is timed and what was skipped.
+	Books func(notes, warnings []string)
 }
 
 // Result is one benchmark on some cores.
@@ -30,7 +33,13 @@ type Result struct {
 // Codecs times encoding and decoding, on one core and then on all, and calls
 // report with each result.
 func Codecs(o Options, report func(Result)) error {
-	all, err := benchmarks(o.Capture)
+	var all []benchmark
+	var err error
+	if o.Capture != nil {
+		all, err = captureBenchmarks(&o)
+	} else {
+		all, err = benchmarks()
+	}
 	if o.Time <= 0 {
 		o.Time = 100 * time.Millisecond
 	}
@@ -38,7 +47,8 @@ func Codecs(o Options, report func(Result)) error {
 		if o.Filter != nil && !o.Filter.MatchString(b.name) {
 			continue
 		}
-		if report(b.measure(1, o.Time)); runtime.GOMAXPROCS(0) > 1 {
+		report(b.measure(1, o.Time))
+		if runtime.GOMAXPROCS(0) > 1 {
 			report(b.measure(runtime.GOMAXPROCS(0), o.Time))
 		}
 	}
@@ -62,7 +72,8 @@ func (b *benchmark) measure(cores int, length time.Duration) (best Result) {
 			n = int(float64(n) * min(100, 1.2*float64(length/rounds)/took))
 			continue
 		}
-		if done++; done == 1 || r.NsPerOp < best.NsPerOp {
+		done++
+		if done == 1 || r.NsPerOp < best.NsPerOp {
 			best = r
 		}
 	}

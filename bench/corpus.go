@@ -2,9 +2,7 @@ package bench
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/capload/capload/internal/engine"
@@ -12,11 +10,9 @@ import (
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
 	"github.com/capload/capload/internal/stack/link"
-	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
-	"github.com/capload/capload/internal/wire/sccp"
 )
 
 // sample is a message to work on.
@@ -89,24 +85,4 @@ func everyService() string {
   - {name: barred, kind: sms, service_key: 301, called: "99990", expect: anything}
   - {name: menu, kind: ussd, ussd: "*101#"}
 `
-}
-
-// readCapture takes the messages that decode whole, framed as capload would send them.
-func readCapture(r io.Reader) (samples []sample, err error) {
-	_, err = new(trace.Decoder).Read(r, func(m *trace.Message) {
-		if len(samples) == maxSamples || m.Problem() != nil || m.TCAP.Type == 0 || m.SCCP.Type.IsReturn() {
-			return
-		}
-		framer, e := network.Framer{Type: sccp.UDT}, network.Envelope{Label: m.Label.V, Called: m.SCCP.Called, Calling: m.SCCP.Calling}
-		if len(e.Called)+len(e.Calling)+len(m.Encoded) > 0xff {
-			framer.Type = sccp.LUDT
-		}
-		if len(m.Encoded) <= sccp.MaxData && max(len(e.Called), len(e.Calling)) <= network.MaxAddressLen {
-			samples = append(samples, sample{framer.Append(nil, nil, &e, m.Encoded), m})
-		}
-	})
-	if err == nil && len(samples) == 0 {
-		err = errors.New("it holds no TCAP message that capload can decode")
-	}
-	return samples, err
 }

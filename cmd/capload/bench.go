@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"regexp"
@@ -15,6 +17,7 @@ import (
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/output/runfolder"
+	"github.com/capload/capload/internal/trace"
 )
 
 type benchFormat int
@@ -51,9 +54,11 @@ func (o *benchOutput[T]) run(head string, row, benchstat func(T) string, once fu
 			if len(o.results) == 0 {
 				fmt.Print([...]string{tableFormat: head, jsonFormat: "", benchstatFormat: "goos: " + runtime.GOOS + "\ngoarch: " + runtime.GOARCH + "\npkg: capload\n"}[o.format])
 			}
-			if o.results = append(o.results, r); o.format == tableFormat {
+			o.results = append(o.results, r)
+			switch o.format {
+			case tableFormat:
 				fmt.Println(row(r))
-			} else if o.format == benchstatFormat {
+			case benchstatFormat:
 				fmt.Println(benchstat(r))
 			}
 		})
@@ -76,7 +81,7 @@ func benchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench [CAPTURE]",
 		Short: "Measure codec throughput, or what rate this host can generate",
-		Long: `Time encoding and decoding, on built-in messages or on those of a capture.
+		Long: `Time encoding and decoding, on built-in messages or on those of a capture or a paste; - is standard input.
 
   begin          a 176-byte TCAP Begin, with every field of its InitialDP
   initialDP      that InitialDP alone, and encoding-asn1 beside it as a baseline
@@ -90,6 +95,7 @@ func benchCommand() *cobra.Command {
 	parsedVar(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "100ms", "how long to run each")
 	parsedVar(cmd.Flags(), &options.Filter, regexp.Compile, "filter", "REGEXP", "", "run only those whose names match")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		capture := benchCapture{again: out.count > 1}
 		const columns = "%-52s %5v %9s %14s %9s %9v"
 		return out.run(fmt.Sprintf(columns+"\n", "benchmark", "cores", "ns/op", "messages/s", "MB/s", "allocs/op"), func(r bench.Result) string {
 			return fmt.Sprintf(columns, r.Name, r.Cores, human.Number(r.NsPerOp), human.Number(r.MessagesPerS), human.Number(r.MBPerS), r.AllocsPerOp)
@@ -99,20 +105,44 @@ func benchCommand() *cobra.Command {
 			if len(args) == 0 {
 				return bench.Codecs(options, report)
 			}
-			f, err := os.Open(args[0])
-			if err != nil {
-				return err
-			}
-			defer f.Close()
-			options.Capture = f
-			if err := bench.Codecs(options, report); err != nil {
-				return fmt.Errorf("%s: %w", args[0], err)
-			}
-			return nil
+			return capture.run(args[0], options, report)
 		})
 	}
 	cmd.AddCommand(engineBenchCommand())
 	return cmd
+}
+
+// benchCapture is the input of a benchmark that may be run several times.
+type benchCapture struct {
+	again bool
+	runs  int
+	piped []byte // standard input, if it is needed again
+}
+
+func (c *benchCapture) run(path string, options bench.Options, report func(bench.Result)) error {
+	name, in, err := openInput(path)
+	if err != nil {
+		return err
+	}
+	defer in.Close()
+	options.Capture = in
+	if c.runs == 0 {
+		options.Books = func(notes, warnings []string) { sayBooks(trace.Books{Notes: notes, Warnings: warnings}) }
+	}
+	if path == "-" && c.again {
+		if c.runs == 0 {
+			c.piped, err = io.ReadAll(in)
+		}
+		options.Capture = bytes.NewReader(c.piped)
+	}
+	c.runs++
+	if err == nil {
+		err = bench.Codecs(options, report)
+	}
+	if err != nil {
+		return fmt.Errorf("%s%w", name, err)
+	}
+	return nil
 }
 
 func engineBenchCommand() *cobra.Command {
@@ -160,7 +190,8 @@ func engineBenchCommand() *cobra.Command {
 func concludeEngine(runs []bench.Run) {
 	byName, worst, steady := map[string]bench.Run{}, 0.0, bench.Run{}
 	for _, r := range runs {
-		if byName[r.Name] = r; r.Failed > 0 {
+		byName[r.Name] = r
+		if r.Failed > 0 {
 			warn(fmt.Sprintf("%s: %s failed or were dropped", r.Name, human.Plural(r.Failed, "call")))
 		} else if r.SetCPS > 0 {
 			worst, steady = max(worst, math.Abs(r.CallsPerS/r.SetCPS-1)), r

@@ -12,21 +12,23 @@ import (
 
 func fromPcapCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:     "from-pcap FILE",
-		Short:   "Print a profile that imitates a capture of real traffic",
-		Long:    "Print a profile with a capture's addressing, versions, service keys, InitialDP shape, mix and timings. Subscribers' identities are replaced.",
+		Use:   "from-pcap FILE",
+		Short: "Print a profile that imitates a capture of real traffic",
+		Long: "Print a profile with a capture's addressing, versions, service keys, InitialDP shape, mix and timings. " +
+			"It imitates calls, SMS, GPRS and USSD. Subscribers' identities are replaced. FILE is pcap or pcapng; - is standard input.",
 		Example: "  capload profile from-pcap busy-hour.pcapng > my.yaml",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			f, err := os.Open(args[0])
+			name, in, err := openInput(args[0])
 			if err != nil {
 				return err
 			}
-			defer f.Close()
+			defer in.Close()
 			var out bytes.Buffer
-			warnings, err := infer.Profile(&out, f)
-			if warn(warnings...); err != nil {
-				return fmt.Errorf("%s: %w", args[0], err)
+			books, err := infer.Profile(&out, in)
+			sayBooks(books)
+			if err != nil {
+				return fmt.Errorf("%s%w", name, err)
 			}
 			_, err = out.WriteTo(os.Stdout)
 			return err

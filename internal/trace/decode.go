@@ -3,13 +3,16 @@ package trace
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"reflect"
 	"time"
 
 	"github.com/capload/capload/internal/trace/capture"
+	"github.com/capload/capload/internal/trace/follow"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
@@ -19,18 +22,22 @@ import (
 
 // Message is a TCAP message with the layers below it, as far as they are known.
 type Message struct {
-	Frame           int          // in a capture
-	Line            int          // in a text
-	Link            m3ua.Message // set if it is M3UA management, and nothing else
-	RoutingContext  ber.Opt[uint32]
+	Frame int          // in a capture
+	Line  int          // in a text
+	Link  m3ua.Message // set if it is M3UA management, and nothing else
+	capture.Scope
+	SUA             bool // it was SUA's; SCCP is its equal
+	ANSI            bool // an address is in ANSI's coding
 	At              time.Time
 	Label           ber.Opt[m3ua.Label]
 	SCCP            sccp.Message // its Type is 0 if there was none
 	Called, Calling sccp.Address
 	Management      ber.Opt[sccp.Management] // instead of TCAP
 	TCAP            tcap.Message
-	Encoded         []byte         // the TCAP message
-	Context         *camel.Context // nil if the dialogue's start was not seen
+	Encoded         []byte           // the TCAP message
+	Context         *camel.Context   // nil if the dialogue's start was not seen
+	Dialogue        *follow.Dialogue // nil if it belongs to none
+	Copy            bool             // it has been seen on another hop
 	Components      []Component
 	Err             error
 }
@@ -38,9 +45,10 @@ type Message struct {
 // Component is one of a message's components.
 type Component struct {
 	tcap.Component
-	Name  string      // of the operation, error or problem
-	Value camel.Value // nil if there is none, or it is not understood
-	Err   error
+	Name    string      // of the operation, error or problem
+	Value   camel.Value // nil if there is none, or it is not understood
+	Unknown bool        // capload has no codec for the operation
+	Err     error
 }
 
 // Tree is the component's parameter.
@@ -71,25 +79,21 @@ func (m *Message) Problem() error {
 	return err
 }
 
-// maxDialogues bounds how many transactions a Decoder remembers: between this
-// and twice as many of the latest.
-const maxDialogues = 1 << 19
-
-// end is one end of a transaction.
-type end struct {
-	id        tcap.TID
-	pointCode m3ua.PointCode
-}
-
-// Decoder decodes messages in order. It joins segments, and remembers each
-// dialogue's application context. The zero value is ready for use.
+// Decoder decodes messages in order. It joins segments, and follows each
+// dialogue. The zero value is ready for use.
 type Decoder struct {
 	// Version is assumed where the context is unknown. With none, the latest
 	// that fits is taken.
 	Version camel.Version
+	// Operation, if set, says that text holds bare arguments of it.
+	Operation ber.Opt[camel.Op]
+	// ByTime has Read give a capture's messages in order of time, and not of frames.
+	ByTime bool
 
-	segments        sccp.Reassembler
-	recent, earlier map[end]*camel.Context
+	Dialogues follow.Tracker
+
+	segments sccp.Reassembler
+	counts   counts
 }
 
 // M3UA decodes a DATA message. Like Unit, it returns nil for a segment that is not the last.
@@ -101,89 +105,125 @@ func (d *Decoder) M3UA(m m3ua.Message) *Message {
 	if err != nil {
 		return &Message{Err: err}
 	}
-	return d.Unit(&capture.Unit{Label: label, M3UA: m, SCCP: payload})
+	return d.Unit(&capture.Unit{Label: label, Scope: capture.ScopeOf(m), SCCP: payload})
 }
 
 // Unit decodes an SCCP message. The result does not alias it.
 func (d *Decoder) Unit(u *capture.Unit) *Message {
-	m := &Message{Frame: u.Frame, At: u.At, Label: ber.Opt[m3ua.Label]{V: u.Label, Set: u.Label != m3ua.Label{}}}
-	if u.M3UA != nil {
-		m.RoutingContext.V, m.RoutingContext.Set = u.M3UA.Uint(m3ua.TagRoutingContext)
-	}
+	m := &Message{Frame: u.Frame, At: u.At, Scope: u.Scope, SUA: u.SUA, Label: ber.Opt[m3ua.Label]{V: u.Label, Set: u.Label != m3ua.Label{}}}
 	if m.Err = m.SCCP.Parse(bytes.Clone(u.SCCP)); m.Err != nil {
 		m.SCCP = sccp.Message{}
 		return m
 	}
-	m.Err = errors.Join(m.Called.Parse(m.SCCP.Called), m.Calling.Parse(m.SCCP.Calling))
-	data := m.SCCP.Data
+	m.Err = errors.Join(m.address(&m.Called, m.SCCP.Called), m.address(&m.Calling, m.SCCP.Calling))
+	data, hop := m.SCCP.Data, hopOf(u, &m.SCCP)
 	if m.SCCP.Segment.Set && !m.SCCP.Type.IsReturn() {
 		var whole bool
-		if data, whole = d.segments.Add(time.Duration(u.At.UnixNano()), uint32(u.Label.OPC), &m.SCCP); !whole {
+		data, whole = d.segments.Add(time.Duration(u.At.UnixNano()), hop, &m.SCCP)
+		d.counts.segment(m.SCCP.Segment.V, whole)
+		if !whole {
 			return nil
 		}
 	}
-	if m.Called.SSN == sccp.ManagementSSN {
+	switch {
+	case m.Called.SSN == sccp.ManagementSSN:
 		m.Management.V, m.Management.Set = sccp.ParseManagement(data)
-		return m
+	case len(data) > 0 || !m.SCCP.Type.IsReturn():
+		d.tcap(m, data, hop)
 	}
-	d.tcap(m, data)
 	return m
+}
+
+func (m *Message) address(a *sccp.Address, encoded []byte) error {
+	if !sccp.IsANSI(encoded) {
+		return a.Parse(encoded)
+	}
+	m.ANSI = true
+	return (*sccp.ANSIAddress)(a).Parse(encoded)
+}
+
+// hopOf sums up what an STP may change when it relays a message.
+func hopOf(u *capture.Unit, m *sccp.Message) uint32 {
+	b := make([]byte, 0, 64)
+	for _, v := range [...]uint32{uint32(u.Path), uint32(u.Label.OPC), uint32(u.Label.DPC)} {
+		b = binary.BigEndian.AppendUint32(b, v)
+	}
+	return crc32.ChecksumIEEE(append(append(b, m.Called...), m.Calling...))
 }
 
 // TCAP decodes a message that has no layers below it.
 func (d *Decoder) TCAP(data []byte) *Message {
 	m := new(Message)
-	d.tcap(m, data)
+	d.tcap(m, data, 0)
 	return m
 }
 
-func (d *Decoder) tcap(m *Message, data []byte) {
+var errANSITCAP = errors.New("it is ANSI TCAP (T1.114), which CAP does not use and capload does not read")
+
+func isANSITCAP(b []byte) bool {
+	const unidirectional, lastConversation, abort = 0xe1, 0xe6, 0xf6
+	return len(b) > 0 && (b[0] >= unidirectional && b[0] <= lastConversation || b[0] == abort)
+}
+
+func (d *Decoder) tcap(m *Message, data []byte, hop uint32) {
 	m.Encoded = data
+	if isANSITCAP(data) {
+		m.Err = errANSITCAP
+		return
+	}
 	if err := m.TCAP.Parse(data); err != nil {
 		if !m.SCCP.Type.IsReturn() { // a returned message may be cut short
 			m.Err = ber.In("TCAP", err)
 		}
 		return
 	}
+	if m.TCAP.Type != tcap.Unidirectional && !m.SCCP.Type.IsReturn() {
+		from, to := follow.NodeOf(&m.Calling, m.Label.V.OPC), follow.NodeOf(&m.Called, m.Label.V.DPC)
+		m.Dialogue, m.Copy = d.Dialogues.Add(&follow.Sighting{At: m.At, Hop: hop, From: from, To: to, TCAP: &m.TCAP, Encoded: data})
+	}
 	d.findContext(m)
-	for rest := m.TCAP.Components; len(rest) > 0; {
+	d.components(m, m.TCAP.Components)
+	for i := range m.Components {
+		if c := &m.Components[i]; m.Dialogue != nil && !m.Copy && c.Kind == tcap.Invoke && !c.Unknown {
+			d.Dialogues.Invoked(m.Dialogue, m.Op(c), c.Value)
+		}
+	}
+}
+
+// Op returns the operation of one of the message's components.
+func (m *Message) Op(c *Component) camel.Op { return m.purpose().Op(c.Code) }
+
+func (d *Decoder) findContext(m *Message) {
+	switch {
+	case m.TCAP.Dialogue.Context != nil:
+		m.Context = contextNamed(m.TCAP.Dialogue.Context)
+	case m.Dialogue != nil && m.Dialogue.Context != nil:
+		m.Context = m.Dialogue.Context
+	default:
+		m.Context = d.guessContext(m)
+	}
+	if m.Dialogue != nil {
+		m.Dialogue.Context = m.Context
+	}
+}
+
+func (d *Decoder) components(m *Message, encoded []byte) {
+	for len(encoded) > 0 {
 		var c Component
-		if rest, c.Err = c.Parse(rest); c.Err == nil {
-			d.component(m, &c)
+		encoded, c.Err = c.Parse(encoded)
+		switch {
+		case c.Err != nil:
+		case c.Kind == tcap.Reject:
+			c.Name = c.Problem.String()
+		default:
+			d.parameter(m, &c, describe(m, &c))
 		}
 		m.Components = append(m.Components, c)
 	}
 }
 
-func (d *Decoder) findContext(m *Message) {
-	from, to := end{m.TCAP.OTID, m.Label.V.OPC}, end{m.TCAP.DTID, m.Label.V.DPC}
-	if oid := m.TCAP.Dialogue.Context; oid != nil {
-		if m.Context = camel.FindContext(oid); m.Context == nil {
-			m.Context = &camel.Context{OID: bytes.Clone(oid), Name: "unknown context"}
-		}
-	}
-	for _, e := range [...]end{to, from} {
-		if m.Context == nil && m.TCAP.Type != tcap.Begin {
-			if m.Context = d.recent[e]; m.Context == nil {
-				m.Context = d.earlier[e]
-			}
-		}
-	}
-	if m.Context != nil && from.id.Len > 0 {
-		if d.recent == nil || len(d.recent) == maxDialogues {
-			d.recent, d.earlier = map[end]*camel.Context{}, d.recent
-		}
-		d.recent[from] = m.Context
-	}
-}
-
-func (d *Decoder) component(m *Message, c *Component) {
-	if c.Kind == tcap.Reject {
-		c.Name = c.Problem.String()
-		return
-	}
-	var newValue func() camel.Value
-	if c.Name, newValue = describe(m, c); newValue == nil || len(c.Parameter) == 0 {
+func (d *Decoder) parameter(m *Message, c *Component, newValue func() camel.Value) {
+	if newValue == nil || len(c.Parameter) == 0 {
 		return
 	}
 	versions := []camel.Version{camel.V4, camel.V3, camel.V2}
@@ -200,29 +240,4 @@ func (d *Decoder) component(m *Message, c *Component) {
 			}
 		}
 	}
-}
-
-// describe names a component's operation or error, and says how to decode its parameter.
-func describe(m *Message, c *Component) (string, func() camel.Value) {
-	purpose := camel.ForCall
-	if m.Context != nil {
-		purpose = m.Context.Purpose
-	} else if m.Called.SSN == camel.HLRSSN || m.Calling.SSN == camel.HLRSSN {
-		purpose = camel.ForUSSD // or any other of MAP's
-	}
-	op := purpose.Op(c.Code)
-	operation, known := op.Lookup()
-	switch foreign := m.Context != nil && m.Context.Version == 0; {
-	case c.Kind != tcap.Invoke && c.Kind != tcap.ReturnError && len(c.Parameter) == 0:
-		return "", nil
-	case c.Kind == tcap.ReturnError && foreign:
-		return "error " + itoa(c.Code), nil
-	case c.Kind == tcap.ReturnError:
-		return purpose.ErrorName(c.Code), purpose.ErrorCode(c.Code).NewParameter
-	case foreign || !known:
-		return "operation " + itoa(c.Code), nil
-	case c.Kind == tcap.Invoke:
-		return op.String(), operation.NewArgument
-	}
-	return op.String(), operation.NewResult
 }

@@ -19,6 +19,8 @@ type jsonMessage struct {
 	OTID       string          `json:"otid,omitempty"`
 	DTID       string          `json:"dtid,omitempty"`
 	Context    string          `json:"context,omitempty"`
+	Protocol   string          `json:"protocol,omitempty"`
+	Copy       bool            `json:"copy,omitempty"`
 	CAP        int             `json:"cap,omitempty"`
 	Abort      string          `json:"abort,omitempty"`
 	Components []jsonComponent `json:"components"`
@@ -26,16 +28,18 @@ type jsonMessage struct {
 }
 
 type jsonLabel struct {
-	OPC uint32 `json:"opc"`
-	DPC uint32 `json:"dpc"`
-	NI  uint8  `json:"ni"`
-	SLS uint8  `json:"sls"`
+	OPC uint32  `json:"opc"`
+	DPC uint32  `json:"dpc"`
+	NI  uint8   `json:"ni"`
+	SLS uint8   `json:"sls"`
+	NA  *uint32 `json:"na,omitempty"`
 }
 
 type jsonSCCP struct {
 	Type        string      `json:"type"`
 	Called      jsonAddress `json:"called"`
 	Calling     jsonAddress `json:"calling"`
+	ANSI        bool        `json:"ansi,omitempty"`
 	ReturnCause string      `json:"return_cause,omitempty"`
 }
 
@@ -72,7 +76,8 @@ func (n jsonNode) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		if parts[i] = string(value); n.Kind == ber.Record {
+		parts[i] = string(value)
+		if n.Kind == ber.Record {
 			parts[i] = `"` + child.Name + `":` + parts[i] // names are the standard's, and plain
 		}
 	}
@@ -96,15 +101,18 @@ func errorText(err error) string {
 // MarshalJSON writes the message on one line.
 func (m *Message) MarshalJSON() ([]byte, error) {
 	t := &m.TCAP
-	out := jsonMessage{Frame: m.Frame, OTID: t.OTID.String(), DTID: t.DTID.String(), Components: []jsonComponent{}, Error: errorText(m.Err)}
+	out := jsonMessage{Frame: m.Frame, Copy: m.Copy && m.Frame > 0, OTID: t.OTID.String(), DTID: t.DTID.String(), Components: []jsonComponent{}, Error: errorText(m.Err)}
 	if year := m.At.Year(); year >= 0 && year <= 9999 {
 		out.Time = m.At.UTC()
 	}
 	if l := m.Label.V; m.Label.Set {
-		out.MTP3 = &jsonLabel{uint32(l.OPC), uint32(l.DPC), l.NI, l.SLS}
+		out.MTP3 = &jsonLabel{uint32(l.OPC), uint32(l.DPC), l.NI, l.SLS, nil}
+		if m.NetworkAppearance.Set {
+			out.MTP3.NA = &m.NetworkAppearance.V
+		}
 	}
 	if m.SCCP.Type != 0 {
-		out.SCCP = &jsonSCCP{Type: m.SCCP.Type.String(), Called: addressJSON(m.Called), Calling: addressJSON(m.Calling)}
+		out.SCCP = &jsonSCCP{Type: m.carrier(), ANSI: m.ANSI, Called: addressJSON(m.Called), Calling: addressJSON(m.Calling)}
 		if m.SCCP.Type.IsReturn() {
 			out.SCCP.ReturnCause = m.SCCP.Cause.String()
 		}
@@ -116,7 +124,8 @@ func (m *Message) MarshalJSON() ([]byte, error) {
 		out.Abort = m.abortReason()
 	}
 	if m.Context != nil {
-		if out.Context = m.Context.OID.String(); !m.Context.Purpose.IsMAP() {
+		out.Context, out.Protocol = m.Context.OID.String(), m.Protocol()
+		if !m.Context.Purpose.IsMAP() {
 			out.CAP = int(m.Context.Version)
 		}
 	}

@@ -2,98 +2,109 @@ package trace
 
 import (
 	"bufio"
-	"encoding/hex"
+	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
-	"strings"
 
-	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/trace/capture"
-	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/trace/paste"
 	"github.com/capload/capload/internal/wire/sccp"
-	"github.com/capload/capload/internal/wire/tcap"
 )
 
-// maxLine bounds a line of hex: the longest M3UA message, with separators.
-const maxLine = 8 * m3ua.MaxLen
-
-var captureMagic = regexp.MustCompile(`^(d4c3b2a1|a1b2c3d4|4d3cb2a1|a1b23c4d|0a0d0d0a|1f8b)`)
-
-// Read decodes a capture, or text with a message in hex on each line.
+// Read decodes a capture or a paste. Its warnings are those of Books.
 func (d *Decoder) Read(r io.Reader, visit func(*Message)) (warnings []string, err error) {
-	in := bufio.NewReader(r)
-	if head, _ := in.Peek(4); !captureMagic.MatchString(hex.EncodeToString(head)) {
-		return nil, d.readText(in, visit)
+	err = d.read(r, func(m *Message) {
+		d.counts.message(m)
+		visit(m)
+	})
+	d.Dialogues.Close()
+	return d.Books().Warnings, err
+}
+
+func (d *Decoder) read(r io.Reader, visit func(*Message)) error {
+	in, head, err := open(r)
+	if err != nil {
+		return err
 	}
-	report, err := capture.Read(in, func(u *capture.Unit) {
-		if m := d.Unit(u); m != nil {
+	if capture.IsCapture(head) {
+		return d.readCapture(in, visit)
+	}
+	if err := capture.Foreign(head); err != nil {
+		return err
+	}
+	switch err := d.readText(in, visit); {
+	case errors.Is(err, paste.ErrBinary):
+		return fmt.Errorf("it is not pcap, pcapng or text; if Wireshark opens it, %s", capture.Convert)
+	case err != nil && d.counts.messages == 0:
+		return fmt.Errorf("not a pcap or pcapng file, and %w", err)
+	default:
+		return err
+	}
+}
+
+// open returns the start of the content, from under gzip if need be, and a
+// reader of all of it. That is r itself if it can go back, which sorting uses.
+func open(r io.Reader) (io.Reader, []byte, error) {
+	file, canSeek := r.(io.Seeker)
+	var start int64
+	if canSeek {
+		var err error
+		start, err = file.Seek(0, io.SeekCurrent)
+		canSeek = err == nil
+	}
+	in := bufio.NewReader(r)
+	head, err := in.Peek(capture.HeadLen)
+	if capture.IsGzip(head) {
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return nil, nil, fmt.Errorf("damaged gzip file: %w", err)
+		}
+		in = bufio.NewReader(unzipped)
+		head, _ = in.Peek(capture.HeadLen) // reading on reports any damage
+	} else if err != nil && !errors.Is(err, io.EOF) {
+		return nil, nil, err
+	}
+	if !canSeek || !capture.IsCapture(head) {
+		return in, head, nil
+	}
+	_, err = file.Seek(start, io.SeekStart)
+	return r, head, err
+}
+
+func (d *Decoder) readCapture(r io.Reader, visit func(*Message)) error {
+	read := capture.Read
+	if d.ByTime {
+		read = capture.ReadInOrder
+	}
+	d.counts.isCapture = true
+	report, err := read(r, func(u *capture.Unit) {
+		m := d.Unit(u)
+		if m == nil {
+			return
+		}
+		if why, other := otherTraffic(u, m); other {
+			d.counts.Skipped.Add(capture.Reason{Noun: "message", Why: why}, 1)
+		} else {
 			visit(m)
 		}
 	})
-	if report.Skipped > 0 {
-		warnings = append(warnings, fmt.Sprintf("skipped %d of %s: cut short, fragmented by IP, or of an unknown link type", report.Skipped, human.Plural(report.Frames, "frame")))
-	}
-	return warnings, err
+	d.counts.Frames, d.counts.Late = d.counts.Frames+report.Frames, d.counts.Late+report.Late
+	d.counts.Skipped.Include(report.Skipped)
+	return err
 }
 
-// direction is a note such as C>S before the hex.
-var direction = regexp.MustCompile(`^\s*\S*[<>]\S*\s`)
-
-func (d *Decoder) readText(r io.Reader, visit func(*Message)) error {
-	lines := bufio.NewScanner(textfile.Decode(r))
-	lines.Buffer(nil, maxLine)
-	for n := 1; lines.Scan(); n++ {
-		text, _, _ := strings.Cut(lines.Text(), "#")
-		b, err := ParseHex(direction.ReplaceAllString(text, ""))
-		if err != nil {
-			return fmt.Errorf("not a pcap or pcapng file, and line %d is not hex: %w", n, err)
-		}
-		for len(b) > 0 {
-			var m *Message
-			if m, b = d.sniff(b); m != nil {
-				m.Line = n
-				visit(m)
-			}
-		}
+// otherTraffic names what shares a link with ITU TCAP, and so is not damage.
+func otherTraffic(u *capture.Unit, m *Message) (why string, other bool) {
+	const ranap, rnsap, firstBSSAP, lastConnectionOriented = 142, 143, 249, 0x10
+	switch ssn := m.Called.SSN; {
+	case m.Err == nil:
+	case errors.Is(m.Err, errANSITCAP):
+		return "of ANSI TCAP, which CAP does not use", true
+	case m.SCCP.Type == 0 && len(u.SCCP) > 0 && u.SCCP[0] > 0 && u.SCCP[0] <= lastConnectionOriented:
+		return "of connection-oriented SCCP", u.SCCP[0] != byte(sccp.UDT) && u.SCCP[0] != byte(sccp.UDTS)
+	case ssn == ranap || ssn == rnsap || ssn >= firstBSSAP:
+		return "for the radio network (BSSAP, RANAP)", !isTCAP(m.Encoded)
 	}
-	if errors.Is(lines.Err(), bufio.ErrTooLong) {
-		return errors.New("not a pcap or pcapng file, and a line is too long to be one message")
-	}
-	return lines.Err()
-}
-
-// sniff tells the layer by the first octet, which they do not share.
-func (d *Decoder) sniff(b []byte) (m *Message, rest []byte) {
-	switch first := b[0]; {
-	case first == 1:
-		message, _ := m3ua.Split(b)
-		switch {
-		case message == nil:
-			return &Message{Err: errors.New("M3UA: the length in the header does not fit the message")}, nil
-		case message.Kind() != m3ua.DATA:
-			return &Message{Link: message}, b[len(message):]
-		}
-		return d.M3UA(message), b[len(message):]
-	case first >= byte(sccp.UDT) && first <= byte(sccp.LUDTS):
-		return d.Unit(&capture.Unit{SCCP: b}), nil
-	case first >= byte(tcap.Unidirectional) && first <= byte(tcap.Abort):
-		return d.TCAP(b), nil
-	default:
-		return &Message{Err: fmt.Errorf("it starts with %02x, but M3UA starts with 01, SCCP with 09 to 14, and TCAP with 61 to 67", first)}, nil
-	}
-}
-
-// ParseHex reads hex as tools print it: with or without spaces, colons and 0x.
-func ParseHex(text string) ([]byte, error) {
-	digits := strings.NewReplacer("0x", "", "0X", "", `\x`, "", ":", "", ",", "", "-", "").Replace(strings.Join(strings.Fields(text), ""))
-	b, err := hex.DecodeString(digits)
-	if bad, ok := errors.AsType[hex.InvalidByteError](err); ok {
-		return nil, fmt.Errorf("%q is not a hex digit, in octet %d", rune(bad), len(b)+1)
-	} else if err != nil {
-		return nil, fmt.Errorf("it has an odd number of digits, %d", len(digits))
-	}
-	return b, nil
+	return "", false
 }

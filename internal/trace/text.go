@@ -8,6 +8,8 @@ import (
 
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/tcap"
 )
 
@@ -26,9 +28,11 @@ func (m *Message) Title() string {
 	case m.Management.Set:
 		return fmt.Sprintf("%s (subsystem %d)", m.Management.V.Type, m.Management.V.SSN)
 	case m.SCCP.Type.IsReturn():
-		return fmt.Sprintf("%s: %s", m.SCCP.Type, m.SCCP.Cause)
+		return fmt.Sprintf("%s: %s", m.carrier(), m.SCCP.Cause)
 	case m.Err != nil && m.TCAP.Type == 0:
 		return "undecodable"
+	case m.TCAP.Type == 0 && len(parts) > 0:
+		return strings.Join(parts, ", ")
 	case m.TCAP.Type == tcap.Abort:
 		parts = append(parts, m.abortReason())
 	case len(parts) == 0:
@@ -63,16 +67,41 @@ func (m *Message) abortReason() string {
 	return "user"
 }
 
+// carrier names the SCCP or SUA message.
+func (m *Message) carrier() string {
+	switch {
+	case !m.SUA:
+		return m.SCCP.Type.String()
+	case m.SCCP.Type.IsReturn():
+		return "CLDR"
+	}
+	return "CLDT"
+}
+
 // Addressing says who sent the message to whom.
 func (m *Message) Addressing() string {
 	var parts []string
-	if m.SCCP.Type != 0 {
-		parts = append(parts, fmt.Sprintf("%s from %s to %s", m.SCCP.Type, m.Calling, m.Called))
+	switch {
+	case m.ANSI:
+		parts = append(parts, fmt.Sprintf("%s from %s to %s (ANSI)", m.carrier(), sccp.ANSIAddress(m.Calling), sccp.ANSIAddress(m.Called)))
+	case m.SCCP.Type != 0:
+		parts = append(parts, fmt.Sprintf("%s from %s to %s", m.carrier(), m.Calling, m.Called))
 	}
 	if l := m.Label.V; m.Label.Set {
-		parts = append(parts, fmt.Sprintf("OPC %d DPC %d NI %d SLS %d", l.OPC, l.DPC, l.NI, l.SLS))
+		line := fmt.Sprintf("OPC %s DPC %s NI %d SLS %d", m.pointCode(l.OPC), m.pointCode(l.DPC), l.NI, l.SLS)
+		if m.NetworkAppearance.Set {
+			line += fmt.Sprint(" NA ", m.NetworkAppearance.V)
+		}
+		parts = append(parts, line)
 	}
 	return strings.Join(parts, "\n")
+}
+
+func (m *Message) pointCode(pc m3ua.PointCode) string {
+	if m.ANSI {
+		return sccp.FormatANSI(pc)
+	}
+	return strconv.FormatUint(uint64(pc), 10)
 }
 
 // Details lists the transaction and the decoded parameters, folded to a width
@@ -107,7 +136,8 @@ func (m *Message) Details(width int) (lines []string) {
 		if c.Linked.Set {
 			tree.Name += " linked to #" + itoa(int32(c.Linked.V))
 		}
-		if lines = appendTree(lines, tree, "", width); c.Err != nil {
+		lines = appendTree(lines, tree, "", width)
+		if c.Err != nil {
 			lines = append(lines, "  cannot decode: "+c.Err.Error())
 		}
 	}
@@ -157,7 +187,11 @@ func (m *Message) Text(width int) string {
 	if m.Frame > 0 {
 		fmt.Fprintf(&b, "frame %d  %s  ", m.Frame, m.At.UTC().Format("2006-01-02 15:04:05.000000"))
 	}
-	b.WriteString(m.Title() + "\n")
+	b.WriteString(m.Title())
+	if m.Copy && m.Frame > 0 {
+		b.WriteString("  (a copy)")
+	}
+	b.WriteString("\n")
 	for _, line := range append(strings.FieldsFunc(m.Addressing(), func(r rune) bool { return r == '\n' }), m.Details(width-2)...) {
 		b.WriteString("  " + line + "\n")
 	}

@@ -1,231 +1,189 @@
 // Package infer makes a profile from a capture of real traffic.
+//
+// observe.go sorts dialogues into types by their opening, call.go and gprs.go
+// follow each to its end, and profile.go writes the types down. Nothing is
+// copied that is not known to be harmless: see opening.go, types.go and shape.go.
 package infer
 
 import (
+	"fmt"
 	"time"
 
-	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/node"
-	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/trace"
+	"github.com/capload/capload/internal/trace/capture"
+	"github.com/capload/capload/internal/trace/follow"
 	"github.com/capload/capload/internal/wire/camel"
-	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/tcap"
 )
 
-// Bounds on what is kept of a capture.
-const (
-	maxFollowed = 1 << 20 // dialogues at a time; later ones only count towards the mix
-	maxDistinct = 1 << 16 // values that are counted
-	maxTimes    = 10_000  // a fair sample of each kind of time
-	maxShapes   = 64      // InitialDPs of each type
+// maxEarly bounds the messages of a dialogue that wait for its Begin.
+const maxEarly = 4
+
+// The reasons for which a dialogue is not used.
+var (
+	noBegin     = capture.Reason{Noun: "dialogue", Why: "whose Begin is not in the capture"}
+	undecodable = capture.Reason{Noun: "message", Why: "that could not be decoded; `capload decode` says why", Loss: true}
+	returned    = capture.Reason{Noun: "message", Why: "that the network returned undelivered"}
+	tooVaried   = capture.Reason{Noun: "dialogue", Why: "beyond the limit on types", Loss: true}
+	toHLR       = capture.Reason{Noun: "dialogue", Why: "of USSD on its way to the HLR, and not to an SCP"}
+	noSession   = capture.Reason{Noun: "dialogue", Why: "of a GPRS session whose start is not in the capture"}
 )
-
-// votes counts values, to find the usual one.
-type votes[T comparable] struct {
-	counts map[T]int
-	best   T
-}
-
-func (v *votes[T]) add(value T) {
-	if v.counts == nil {
-		v.counts = map[T]int{}
-	}
-	if v.counts[value] > 0 || len(v.counts) < maxDistinct {
-		if v.counts[value]++; v.counts[value] > v.counts[v.best] {
-			v.best = value
-		}
-	}
-}
-
-// times is a reservoir sample.
-type times struct {
-	kept []time.Duration
-	seen uint64
-}
-
-func (t *times) add(d time.Duration) {
-	if t.seen++; len(t.kept) < maxTimes {
-		t.kept = append(t.kept, max(0, d))
-	} else if i := chance.Dice(0).For(t.seen).Below(t.seen); i < maxTimes {
-		t.kept[i] = max(0, d)
-	}
-}
-
-// typeKey is what makes a call type.
-type typeKey struct {
-	kind       node.Kind
-	version    camel.Version
-	serviceKey camel.ServiceKey
-	scp        string
-	dpc        m3ua.PointCode
-}
-
-// observedType is what its calls did.
-type observedType struct {
-	typeKey
-	calls, routed, released int
-	initialDPs              []*camel.InitialDPArg
-	outcomes                [measure.Outcomes]int
-	hangUps                 [2]int // by the caller, by the called party
-	ring, hold, noAnswer    times
-}
-
-// followed is one dialogue.
-type followed struct {
-	typ              *observedType
-	routed, answered time.Time
-	charged          time.Duration
-	decided          bool // how it went
-}
-
-type dialogueKey struct {
-	id        tcap.TID
-	pointCode m3ua.PointCode
-}
 
 type observer struct {
 	types       map[typeKey]*observedType
-	open        map[dialogueKey]*followed
+	open        map[*follow.Dialogue]*call
+	early       map[*follow.Dialogue][]*trace.Message // replies that a probe's clock put before their Begin
+	earlyOrder  []*follow.Dialogue
+	sessions    map[sessionKey]*call
+	swept       time.Time
 	first, last time.Time
 	calls       int
-	others      int // dialogues of other kinds
-	addressing  votes[addressing]
-	titles      votes[string]
+	resumed     int // further TCAP dialogues of GPRS sessions
+	strays      [strayClasses]observedType
+	skipped     capture.Tally
+	network     [2]networkVotes // of CAP, and of USSD
+}
+
+func newObserver() *observer {
+	return &observer{
+		types: map[typeKey]*observedType{}, open: map[*follow.Dialogue]*call{},
+		early: map[*follow.Dialogue][]*trace.Message{}, sessions: map[sessionKey]*call{},
+	}
 }
 
 func (o *observer) message(m *trace.Message) {
-	if m.Problem() != nil || m.SCCP.Type.IsReturn() || m.TCAP.Type == 0 {
+	o.dropEarly(m.At)
+	switch {
+	case m.Copy:
 		return
+	case m.SCCP.Type.IsReturn():
+		o.skipped.Add(returned, 1)
+	case m.Problem() != nil:
+		o.skipped.Add(undecodable, 1)
 	}
-	if m.TCAP.Type == tcap.Begin {
+	switch d := m.Dialogue; {
+	case d == nil:
+	case m.TCAP.Type == tcap.Begin:
 		o.begin(m)
-		return
-	}
-	key, fromSCP := dialogueKey{m.TCAP.DTID, m.Label.V.DPC}, true
-	call := o.open[key]
-	if own := (dialogueKey{m.TCAP.OTID, m.Label.V.OPC}); call == nil || o.open[own] != nil && o.open[own] != call {
-		key, call, fromSCP = own, o.open[own], false
-	}
-	if call == nil {
-		return
-	}
-	if fromSCP && m.TCAP.Type == tcap.Continue && len(o.open) < maxFollowed { // the switch's End names only the SCP's id
-		o.open[dialogueKey{m.TCAP.OTID, m.Label.V.OPC}] = call
-	}
-	for i := range m.Components {
-		if c := &m.Components[i]; c.Kind == tcap.Invoke {
-			call.operation(m.At, camel.ForCall.Op(c.Code), c.Value)
+		for _, reply := range o.early[d] {
+			o.follow(reply)
 		}
+		delete(o.early, d)
+	case d.HasBegin:
+		o.follow(m)
+	case m.TCAP.Dialogue.Kind == tcap.DialogueResponse && o.early[d] == nil:
+		o.early[d], o.earlyOrder = []*trace.Message{m}, append(o.earlyOrder, d)
+	case m.TCAP.Type == tcap.End && o.early[d] == nil:
+		o.stray(m)
+	case o.early[d] != nil && len(o.early[d]) < maxEarly:
+		o.early[d] = append(o.early[d], m)
 	}
-	if m.TCAP.Type != tcap.Continue {
-		call.end()
-		delete(o.open, key)
+}
+
+// dropEarly gives up on replies whose Begin can no longer come.
+func (o *observer) dropEarly(now time.Time) {
+	for len(o.earlyOrder) > 0 {
+		d := o.earlyOrder[0]
+		if waiting := o.early[d]; waiting != nil && now.Sub(waiting[0].At) <= follow.Skew && len(o.earlyOrder) < maxDistinct {
+			return
+		}
+		delete(o.early, d)
+		o.earlyOrder = o.earlyOrder[1:]
 	}
 }
 
 func (o *observer) begin(m *trace.Message) {
-	var arg *camel.InitialDPArg
-	if len(m.Components) > 0 && m.Context != nil {
-		arg, _ = m.Components[0].Value.(*camel.InitialDPArg)
+	first, ok := openingOf(m)
+	switch {
+	case ok && first.kind == node.USSD && m.Called.SSN == camel.HLRSSN && m.Calling.SSN != camel.HLRSSN:
+		o.skipped.Add(toHLR, 1)
+	case ok:
+		o.start(m, &first)
+	case m.Context != nil && (m.Context.Purpose == camel.ForGPRS || m.Context.Purpose == camel.ForSCFGPRS):
+		o.resume(m)
+	case m.Protocol() != "CAP":
+		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: "of " + m.Protocol() + ", which from-pcap does not imitate", Loss: m.Protocol() != "MAP"}, 1)
+	case m.Problem() != nil || len(m.Components) == 0:
+		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: "whose Begin has no operation that could be decoded", Loss: true}, 1)
+	case m.Context == nil:
+		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: "with no application context, which may be INAP", Loss: true}, 1)
+	default:
+		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: fmt.Sprintf("opened with %s, which the SCP brings about", m.Components[0].Name)}, 1)
 	}
-	key := dialogueKey{m.TCAP.OTID, m.Label.V.OPC}
-	if arg == nil {
-		o.others++
+}
+
+func (o *observer) start(m *trace.Message, first *opening) {
+	t := o.typeFor(m, first)
+	if t == nil {
+		o.skipped.Add(tooVaried, 1)
 		return
 	}
-	kind := node.Originating
-	if arg.EventTypeBCSM.V == camel.TermAttemptAuthorized {
-		kind = node.Terminating
-	} else if arg.RedirectingPartyID != nil || arg.RedirectionInformation != nil {
-		kind = node.Forwarded
-	}
-	tk := typeKey{kind, m.Context.Version, arg.ServiceKey, m.Called.GT.Digits.String(), m.Label.V.DPC}
-	t := o.types[tk]
-	if t == nil && len(o.types) < maxDistinct {
-		t = &observedType{typeKey: tk}
-		o.types[tk] = t
-	} else if t == nil {
-		return
-	}
-	if t.calls++; len(t.initialDPs) < maxShapes {
-		t.initialDPs = append(t.initialDPs, arg)
-	}
-	if o.calls++; o.calls == 1 || m.At.Before(o.first) {
+	t.add(m, first)
+	o.calls++
+	if o.calls == 1 || m.At.Before(o.first) {
 		o.first = m.At
 	}
 	if m.At.After(o.last) {
 		o.last = m.At
 	}
-	o.addressing.add(addressingOf(m))
-	o.titles.add(m.Calling.GT.Digits.String())
-	if len(o.open) < maxFollowed {
-		o.open[key] = &followed{typ: t}
+	if first.kind == node.USSD {
+		o.network[1].add(m, first)
+	} else {
+		o.network[0].add(m, first)
+	}
+	c := &call{typ: t, began: m.At, dialogues: 1, called: m.Called.GT.Digits}
+	if t.route != byNode || t.subscribers < enoughSubscribers {
+		c.people = new(first.people)
+	}
+	o.open[m.Dialogue] = c
+	if first.kind.Purpose() == camel.ForGPRS {
+		o.startSession(m, c)
 	}
 }
 
-func (f *followed) operation(at time.Time, op camel.Op, argument camel.Value) {
-	switch arg := argument.(type) {
-	case *camel.EventReportBCSMArg:
-		f.event(at, arg)
-	case *camel.ApplyChargingReportArg:
-		used := &arg.Result().TimeInformation
-		f.charged = max(f.charged, (used.TimeIfNoTariffSwitch.V + used.TimeIfTariffSwitch.V.TimeSinceTariffSwitch + used.TimeIfTariffSwitch.V.TariffSwitchInterval.V).Duration())
+func (o *observer) follow(m *trace.Message) {
+	c := o.open[m.Dialogue]
+	if c == nil {
+		return
 	}
+	if m.Dialogue.Replied && !c.replied {
+		c.replied = true
+		c.firstReply(m)
+	}
+	c.ended, c.aborted = m.Dialogue.Ended, c.aborted || m.TCAP.Type == tcap.Abort
+	for i := range m.Components {
+		c.component(m, &m.Components[i])
+	}
+}
+
+// firstReply learns the SCP's own title, where the Begin went to someone's number.
+func (c *call) firstReply(m *trace.Message) {
+	title, people := m.Calling.GT, c.people
+	c.people = nil
 	switch {
-	case !f.routed.IsZero():
-	case op == camel.Continue || op == camel.ContinueWithArgument || op == camel.Connect:
-		f.routed = at
-		f.typ.routed++
-	case op == camel.ReleaseCall:
-		f.typ.released++
+	case people == nil || !isDecimal(title.Digits) || people.routeOf(title) != byNode:
+	case resemble(title.Digits, c.called):
+		c.typ.repliedAsCalled = true
+	default:
+		c.typ.repliers.add(title.Digits, 1)
 	}
 }
 
-func (f *followed) decide(o measure.Outcome) bool {
-	first := !f.decided && !f.routed.IsZero()
-	if first {
-		f.decided = true
-		f.typ.outcomes[o]++
+// forgotten closes the books on a dialogue.
+func (o *observer) forgotten(d *follow.Dialogue) {
+	if !d.HasBegin {
+		o.skipped.Add(noBegin, 1)
 	}
-	return first
-}
-
-func (f *followed) event(at time.Time, arg *camel.EventReportBCSMArg) {
-	t := f.typ
-	switch arg.Type {
-	case camel.OAnswer, camel.TAnswer:
-		if f.answered = at; f.decide(measure.Answered) {
-			t.ring.add(at.Sub(f.routed))
-		}
-	case camel.OCalledPartyBusy, camel.TBusy:
-		f.decide(measure.Busy)
-	case camel.RouteSelectFailure:
-		f.decide(measure.Unroutable)
-	case camel.ONoAnswer, camel.TNoAnswer:
-		if f.decide(measure.NoAnswer) {
-			t.noAnswer.add(at.Sub(f.routed))
-		}
-	case camel.OAbandon, camel.TAbandon:
-		f.decide(measure.Abandoned)
-	case camel.ODisconnect, camel.TDisconnect:
-		if f.answered.IsZero() && f.decide(measure.Answered) && f.charged > 0 { // answer was not armed
-			f.answered = at.Add(-f.charged)
-			t.ring.add(f.answered.Sub(f.routed))
-		}
-		if !f.answered.IsZero() {
-			t.hold.add(at.Sub(f.answered))
-			t.hangUps[min(max(arg.LegID.V.Or(camel.Leg1), 1), 2)-1]++
-			f.answered, f.charged = time.Time{}, 0
-		}
+	c := o.open[d]
+	if c == nil {
+		return
 	}
-}
-
-// end takes the charged time of a call whose disconnect was not reported.
-func (f *followed) end() {
-	if f.charged > 0 {
-		f.decide(measure.Answered)
-		f.typ.hold.add(f.charged)
+	delete(o.open, d)
+	c.dialogues--
+	if c.session != nil {
+		o.restSession(c)
+	} else {
+		c.finish()
 	}
-	f.answered, f.charged = time.Time{}, 0
 }

@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/capload/capload/internal/input/profile"
@@ -22,6 +24,8 @@ var harmless = []string{
 	"ext-BearerService", "ext-Teleservice", "supportedCamelPhases", "offeredCamel4Functionalities", "ms-Classmark2", "cause",
 	"lowLayerCompatibility", "lowLayerCompatibility2", "conferenceTreatmentIndicator", "callDiversionTreatmentIndicator",
 	"callingPartyRestrictionIndicator", "callCompletionTreatmentIndicator", "holdTreatmentIndicator", "cwTreatmentIndicator", "ectTreatmentIndicator",
+	"tPShortMessageSpecificInfo", "tPProtocolIdentifier", "tPDataCodingScheme", "mSNetworkCapability", "mSRadioAccessCapability",
+	"pDPTypeOrganization", "pDPTypeNumber", "short-QoS-format", "long-QoS-format", "sGSNCapabilities",
 }
 
 // testIMEI is of the test type allocation code.
@@ -44,65 +48,101 @@ func leaves(v reflect.Value, path string, version camel.Version, into map[string
 	}
 }
 
-// usual returns an InitialDP with the commonest set of parameters.
-func usual(t *observedType) (arg *camel.InitialDPArg, values map[string]reflect.Value) {
+// usual returns an opening with the commonest parameters and formats of number, and the share that have them.
+func usual(t *observedType) (first *opening, values map[string]reflect.Value, alike float64) {
 	var shapes votes[string]
-	for _, candidate := range t.initialDPs {
-		found := map[string]reflect.Value{}
-		leaves(reflect.ValueOf(candidate).Elem(), "", t.version, found)
-		key := strings.Join(slices.Sorted(maps.Keys(found)), " ")
-		if shapes.add(key); shapes.best == key {
-			arg, values = candidate, found
+	keys := make([]string, len(t.openings))
+	for i := range t.openings {
+		found := t.leaves(t.openings[i].argument)
+		for _, path := range slices.Sorted(maps.Keys(found)) {
+			n, _ := numberOf(found[path])
+			keys[i] += fmt.Sprint(path, n.format, n.indicators)
 		}
+		shapes.add(keys[i], 1)
 	}
-	return arg, values
+	first = &t.openings[slices.Index(keys, shapes.best())]
+	return first, t.leaves(first.argument), float64(shapes.counts[shapes.best()]) / float64(len(keys))
 }
 
-// shape makes the call's InitialDP differ from capload's own as the captured
-// ones do. It notes in left what it would not copy.
-func shape(t *observedType, call *profile.Call, left map[string]bool) {
-	arg, seen := usual(t)
+func (t *observedType) leaves(argument camel.Value) map[string]reflect.Value {
+	found := map[string]reflect.Value{}
+	leaves(reflect.ValueOf(argument).Elem(), "", t.version, found)
+	delete(found, "serviceKey")
+	delete(found, "cGEncountered")
+	return found
+}
+
+// ofContext is what an attach's template holds for its later reports, and does not send.
+var ofContext = []string{"accessPointName", "endUserAddress", "qualityOfService", "pDPInitiationType"}
+
+// shape makes the call's InitialDP differ from capload's own as the captured ones do.
+func (w *writer) shape(t *observedType, call *profile.Call) {
+	first, seen, alike := usual(t)
+	if alike < 1 {
+		w.note("%s: about %.0f%% of its InitialDPs differ from the one imitated in their parameters or number formats.", call.Name, 100*(1-alike))
+	}
 	own := node.NewType(t.kind, t.version).InitialDP
-	fixed, fills := map[string]reflect.Value{}, map[string]*node.Fill{}
-	leaves(reflect.ValueOf(&own.Call).Elem(), "", t.version, fixed)
-	for v := range node.ServiceKey {
-		if fills[own.Path(v)] = &own.Fills[v]; own.Fills[v].On {
-			fixed[own.Path(v)] = reflect.Value{}
+	fixed, fills := t.leaves(own.Fixed()), map[string]*node.Fill{}
+	for v := range node.Varyings {
+		path := own.Path(v)
+		if path == "" || v == node.ServiceKey {
+			continue
+		}
+		fills[path] = &own.Fills[v]
+		if own.Fills[v].On {
+			fixed[path] = reflect.Value{}
 		}
 	}
-	delete(seen, own.Path(node.ServiceKey))
-	delete(seen, "cGEncountered")
 	for _, path := range slices.Sorted(maps.Keys(fixed)) {
-		if _, present := seen[path]; !present {
+		outermost, _, _ := strings.Cut(path, ".")
+		if !seen[path].IsValid() && (t.kind != node.Attach || !slices.Contains(ofContext, outermost)) {
 			call.InitialDP.Set(outermostAbsent(path, seen), "omit")
 		}
 	}
 	for _, path := range slices.Sorted(maps.Keys(seen)) {
 		value, name := seen[path], path[strings.LastIndexByte(path, '.')+1:]
-		switch format, digits, isNumber := numberOf(value); {
-		case isNumber:
-			setNumber(&call.InitialDP, path, format, digits, fills[path])
-		case fills[path] != nil && fills[path].On:
+		n, isNumber := numberOf(value)
+		switch {
 		case fixed[path].IsValid() && reflect.DeepEqual(fixed[path].Interface(), value.Interface()):
-		case name == "iMEI":
-			call.InitialDP.Set(path, testIMEI)
-		case value.Kind() != reflect.Slice && name != "cug-Index":
-			call.InitialDP.Set(path, fmt.Sprint(value.Interface()))
-		case slices.Contains(harmless, name) && value.Len() > 0:
-			call.InitialDP.Set(path, fmt.Sprintf("0x%x", value.Bytes()))
+		case isNumber:
+			n.set(&call.InitialDP, path, fills[path])
+		case fills[path] != nil && fills[path].On:
+		case name == "chargingID" && t.trigger == camel.ContextAcknowledgement: // capload makes one
 		default:
-			left[name] = true
+			if text, ok := copyOf(name, value); ok {
+				call.InitialDP.Set(path, text)
+			} else {
+				w.left[name] = true
+			}
 		}
 	}
-	called := arg.CalledPartyNumber.Digits()
-	if t.kind == node.Originating {
-		called = arg.CalledPartyBCDNumber.Digits()
-	} else {
-		call.Calling = testNumbers("9995", arg.CallingPartyNumber.Digits().Len())
+	if t.kind.Terminates() || t.kind == node.Forwarded {
+		call.Calling = testNumbers("9995", length(first.calling))
 	}
-	if t.kind != node.Terminating {
-		call.Called = testNumbers("9998", called.Len())
+	if !t.kind.Terminates() {
+		call.Called = testNumbers("9998", length(first.called))
 	}
+}
+
+// length leaves out ISUP's end of pulsing.
+func length(d number.Digits) int { return len(strings.TrimRight(d.String(), "f")) }
+
+// longNumber in an access point name may be someone's.
+var longNumber = regexp.MustCompile(`\d{6}`)
+
+// copyOf writes a parameter that is not a number, or reports that it must be left out.
+func copyOf(name string, value reflect.Value) (string, bool) {
+	switch apn, isAPN := value.Interface().(number.APN); {
+	case name == "iMEI":
+		return testIMEI, true
+	case isAPN:
+		return apn.String(), len(apn) > 0 && !longNumber.MatchString(apn.String())
+	case value.Kind() != reflect.Slice:
+		return fmt.Sprint(value.Interface()), name != "cug-Index"
+	case slices.Contains(harmless, name), name == "tPValidityPeriod" && value.Len() == 1: // a longer one is a date
+		return fmt.Sprintf("0x%x", value.Bytes()), value.Len() > 0
+	}
+	return "", false
 }
 
 // outermostAbsent shortens a path to its first part that has nothing seen below it.
@@ -117,26 +157,50 @@ func outermostAbsent(path string, seen map[string]reflect.Value) string {
 	return path
 }
 
-func numberOf(v reflect.Value) (number.Format, int, bool) {
-	switch n := v.Interface().(type) {
-	case number.Party:
-		return n.Format(), n.Digits().Len(), true
-	case number.Generic:
-		return n.Party().Format(), n.Party().Digits().Len(), true
-	case number.Address:
-		return n.Format(), n.Digits().Len(), true
-	}
-	return number.Format{}, 0, false
+// numberForm is all of a number but its digits.
+type numberForm struct {
+	format     number.Format
+	indicators ber.Opt[number.Indicators] // an ISUP number's: presentation, screening and the like
+	digits     int
 }
 
-// setNumber keeps a number's format and never its digits.
-func setNumber(o *profile.Overrides, path string, format number.Format, digits int, fill *node.Fill) {
-	if fill != nil && fill.On && fill.Format == format {
+func numberOf(v reflect.Value) (numberForm, bool) {
+	switch n := v.Interface().(type) {
+	case number.Party:
+		return partyForm(n), true
+	case number.Generic:
+		return partyForm(n.Party()), true
+	case number.Address:
+		return numberForm{format: n.Format(), digits: n.Digits().Len()}, true
+	}
+	return numberForm{}, false
+}
+
+func partyForm(p number.Party) numberForm {
+	const planBits = 0x70
+	form := numberForm{format: p.Format(), digits: p.Digits().Len()}
+	if len(p) >= 2 {
+		form.indicators = ber.Some(number.Indicators(p[1] &^ planBits))
+	}
+	return form
+}
+
+// set overrides a number, unless capload's own has the same form.
+func (n numberForm) set(o *profile.Overrides, path string, fill *node.Fill) {
+	usual := number.NetworkProvided
+	if fill != nil {
+		usual = fill.Indicators
+	}
+	indicators := n.indicators.Or(usual)
+	if fill != nil && fill.On && fill.Format == n.format && indicators == usual {
 		return
 	}
-	settings := []string{"nature", profile.Nature(format.Nature).String(), "plan", profile.Plan(format.Plan).String()}
+	settings := []string{"nature", profile.Nature(n.format.Nature).String(), "plan", profile.Plan(n.format.Plan).String()}
+	if indicators != usual {
+		settings = append(settings, "indicators", strconv.Itoa(int(indicators)))
+	}
 	if fill == nil {
-		settings = append(settings, "digits", padded("9994", max(1, digits)))
+		settings = append(settings, "digits", padded("9994", max(1, n.digits)))
 	}
 	o.SetGroup(path, settings...)
 }
@@ -147,7 +211,8 @@ func padded(prefix string, length int) string {
 
 // testNumbers is a range with numbers of the given length.
 func testNumbers(prefix string, length int) profile.Numbers {
-	if length = min(length, subscriber.MaxWidth); length == 0 {
+	length = min(length, subscriber.MaxWidth)
+	if length == 0 {
 		return profile.Numbers{}
 	}
 	count := uint64(1)
@@ -160,9 +225,7 @@ func testNumbers(prefix string, length int) profile.Numbers {
 // identities gives the test subscribers numbers as long as the real ones.
 func identities(t *observedType, s *profile.Subscribers) {
 	const shortest = 9 // leaves room for a pool
-	arg := t.initialDPs[0]
-	served := map[node.Kind]number.Party{node.Originating: arg.CallingPartyNumber, node.Terminating: arg.CalledPartyNumber, node.Forwarded: arg.RedirectingPartyID}[t.kind]
-	if n := served.Digits().Len(); n >= shortest && n <= subscriber.MaxMSISDN {
+	if n := length(t.openings[0].msisdn); n >= shortest && n <= subscriber.MaxMSISDN {
 		s.MSISDN = profile.Digits(padded("9997", n))
 	}
 }

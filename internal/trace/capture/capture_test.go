@@ -101,6 +101,10 @@ func FuzzRead(f *testing.F) {
 	f.Add(pcap)
 	f.Add(pcapng)
 	f.Fuzz(func(t *testing.T, file []byte) {
-		_, _ = capture.Read(bytes.NewReader(file), func(u *capture.Unit) { testkit.Equal(t, "service", u.Label.SI, m3ua.ServiceSCCP) })
+		_, _ = capture.Read(bytes.NewReader(file), func(u *capture.Unit) {
+			if u.Label != (m3ua.Label{}) {
+				testkit.Equal(t, "service", u.Label.SI, m3ua.ServiceSCCP)
+			}
+		})
 	})
 }

@@ -32,7 +32,8 @@ func (c *blockChecker) Read(b []byte) (int, error) {
 		}
 	}
 	n, err := c.in.Read(b[:min(len(b), c.left)])
-	if c.left -= n; errors.Is(err, io.EOF) {
+	c.left -= n
+	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
 	return n, err

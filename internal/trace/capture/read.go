@@ -12,6 +12,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"github.com/gopacket/gopacket/pcapgo"
 
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -19,39 +20,42 @@ import (
 type Unit struct {
 	Frame int // from 1
 	At    time.Time
+	Path  Path
 	Label m3ua.Label
-	M3UA  m3ua.Message // nil if something else carried it
-	SCCP  []byte
+	Scope
+	SUA  bool // it was SUA's, and has been put into SCCP's form
+	SCCP []byte
 }
+
+// Path tells one direction of an association or a connection from the others.
+type Path uint32
+
+// Scope is what M3UA and SUA say of where a message belongs.
+type Scope struct{ RoutingContext, NetworkAppearance ber.Opt[uint32] }
 
 // ErrNotCapture means that a file is in neither format.
 var ErrNotCapture = errors.New("not a pcap or pcapng file")
 
-// Report says how a file's frames were taken.
-type Report struct {
-	Frames  int
-	Skipped int // signalling that was cut short, in IP fragments, or on an unknown link type
-}
-
 // Read calls visit for each SCCP message in a pcap or pcapng file, which may be
 // gzipped. A Unit is valid only during the call.
-func Read(r io.Reader, visit func(*Unit)) (report Report, err error) {
+func Read(r io.Reader, visit func(*Unit)) (Report, error) {
 	next, err := open(r)
 	if err != nil {
-		return report, err
+		return Report{}, err
 	}
-	u := unwrapper{visit: visit, report: &report}
+	u := NewUnwrapper(visit)
 	for {
 		data, info, linkType, err := next()
 		switch {
 		case errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) && len(data) == 0:
-			return report, nil
+			return u.Close(), nil
 		case err != nil:
+			report := u.Close()
 			return report, fmt.Errorf("frame %d is cut short or damaged: %w", report.Frames+1, err)
 		}
-		report.Frames++
-		u.unit = Unit{Frame: report.Frames, At: info.Timestamp}
-		u.frame(linkType, data)
+		u.report.Frames++
+		u.unit = Unit{Frame: u.report.Frames, At: info.Timestamp}
+		u.Frame(linkType, data)
 	}
 }
 
@@ -59,15 +63,15 @@ type frames func() ([]byte, gopacket.CaptureInfo, layers.LinkType, error)
 
 func open(r io.Reader) (next frames, err error) {
 	defer recoverInto(&err)
-	in := bufio.NewReader(r)
-	if magic, _ := in.Peek(2); string(magic) == "\x1f\x8b" {
+	in := bufio.NewReaderSize(r, 64<<10)
+	if magic, _ := in.Peek(2); IsGzip(magic) {
 		unzipped, err := gzip.NewReader(in)
 		if err != nil {
 			return nil, err
 		}
 		in = bufio.NewReader(unzipped)
 	}
-	if magic, _ := in.Peek(4); string(magic) == "\x0a\x0d\x0d\x0a" {
+	if magic, _ := in.Peek(4); string(magic) == pcapngMagic {
 		ng, err := pcapgo.NewNgReader(&blockChecker{in: in}, pcapgo.NgReaderOptions{WantMixedLinkType: true, SkipUnknownVersion: true})
 		if err != nil {
 			return nil, fmt.Errorf("damaged pcapng file: %w", err)

@@ -1,181 +1,216 @@
 package capture
 
 import (
+	"bytes"
 	"encoding/binary"
+	"fmt"
 
 	"github.com/gopacket/gopacket"
 	"github.com/gopacket/gopacket/layers"
-
-	"github.com/capload/capload/internal/wire/m3ua"
 )
 
-// maxFlows bounds the flows whose state is kept. When it is reached, all is forgotten.
-const maxFlows = 4096
+// Bounds on an Unwrapper. When a table is full, all that is in it is given up and counted.
+const (
+	maxFlows   = 4096    // of SCTP, and of TCP
+	maxPieces  = 1 << 13 // fragments of IP, fragments of SCTP and stretches of TCP that wait, each
+	maxTunnels = 8
+)
 
-// flowKey is one direction of an association or a connection. An SCTP
-// association is known by its tag, since it may use several addresses.
-type flowKey struct {
-	hosts gopacket.Flow
-	ports [2]uint16
-	tag   uint32
-}
-
-type flow struct {
-	pending []byte       // the start of a message
-	next    uint32       // the TCP sequence number or the TSN that continues it
-	seen    [1024]uint64 // recent TSNs with a checksum, to pass over retransmissions
-}
-
-// unwrapper takes frames apart down to SCCP.
-type unwrapper struct {
+// Unwrapper takes frames apart down to SCCP.
+type Unwrapper struct {
 	visit  func(*Unit)
-	report *Report
+	report Report
 	unit   Unit
-	flows  map[flowKey]*flow
+	depth  int  // of tunnels, in the frame in hand
+	cut    bool // its IP packet is longer than what was captured
+
+	packets      map[packetKey]*partialPacket
+	associations map[associationKey]*association
+	connections  map[connectionKey]*connection
+	waiting      struct{ ip, sctp, tcp int }
 }
 
-func (u *unwrapper) flow(key flowKey) *flow {
-	if u.flows[key] == nil {
-		if u.flows == nil || len(u.flows) == maxFlows {
-			u.flows = map[flowKey]*flow{}
-		}
-		u.flows[key] = new(flow)
+// NewUnwrapper returns one that calls visit for each SCCP message. A Unit is
+// valid only during the call.
+func NewUnwrapper(visit func(*Unit)) *Unwrapper {
+	return &Unwrapper{
+		visit: visit, packets: map[packetKey]*partialPacket{},
+		associations: map[associationKey]*association{}, connections: map[connectionKey]*connection{},
 	}
-	return u.flows[key]
 }
 
-func (u *unwrapper) frame(linkType layers.LinkType, data []byte) {
-	const mtp2Header = 3
-	var first gopacket.Decoder = linkType
+// Close counts what is still incomplete.
+func (u *Unwrapper) Close() Report {
+	u.dropPackets()
+	u.dropAssociations()
+	u.dropConnections()
+	return u.report
+}
+
+func (u *Unwrapper) skip(r Reason) { u.report.Skipped.Add(r, 1) }
+
+// Link types that gopacket has no decoder for.
+const (
+	linkTypeMTP2Headed  layers.LinkType = 139
+	linkTypeSCTP        layers.LinkType = 248
+	linkTypeExportedPDU layers.LinkType = 252
+)
+
+// Frame takes one frame.
+func (u *Unwrapper) Frame(linkType layers.LinkType, data []byte) {
+	const pseudoHeader = 4
+	u.depth, u.cut = 0, false
 	switch linkType {
+	case layers.LinkTypeSCCP:
+		u.emit(Unit{SCCP: data})
 	case layers.LinkTypeMTP3:
-		u.mtp3(data)
-		return
+		u.MTP3(data)
 	case layers.LinkTypeMTP2:
-		u.mtp3(data[min(mtp2Header, len(data)):])
-		return
+		u.mtp2(data)
+	case linkTypeMTP2Headed:
+		u.mtp2(after(data, pseudoHeader))
+	case linkTypeSCTP:
+		u.sctp(data)
+	case linkTypeExportedPDU:
+		u.exportedPDU(data)
 	case layers.LinkTypeIPv4:
-		first = layers.LayerTypeIPv4
+		u.packet(layers.LayerTypeIPv4, data)
 	case layers.LinkTypeIPv6:
-		first = layers.LayerTypeIPv6
-	}
-	packet := gopacket.NewPacket(data, first, gopacket.DecodeOptions{Lazy: true, NoCopy: true})
-	switch transport := packet.TransportLayer().(type) {
-	case *layers.SCTP:
-		u.sctp(u.flow(flowKey{ports: [2]uint16{uint16(transport.SrcPort), uint16(transport.DstPort)}, tag: transport.VerificationTag}), transport.Payload)
-	case *layers.TCP:
-		if ip := packet.NetworkLayer(); ip != nil && len(transport.Payload) > 0 {
-			u.tcp(u.flow(flowKey{hosts: ip.NetworkFlow(), ports: [2]uint16{uint16(transport.SrcPort), uint16(transport.DstPort)}}), transport)
-		}
-	case nil:
-		if packet.Layer(gopacket.LayerTypeFragment) != nil || packet.LinkLayer() == nil && packet.NetworkLayer() == nil {
-			u.report.Skipped++
-		}
-	}
-}
-
-// sctp walks the chunks of a packet (RFC 9260 3.2, 3.3.1).
-func (u *unwrapper) sctp(f *flow, chunks []byte) {
-	const dataChunk, first, last = 0, 2, 1
-	for len(chunks) >= 4 {
-		length := int(binary.BigEndian.Uint16(chunks[2:]))
-		if length < 4 || length > len(chunks) {
-			u.report.Skipped++
+		u.packet(layers.LayerTypeIPv6, data)
+	case layers.LinkTypeEthernet, layers.LinkTypeLinuxSLL, layers.LinkTypeLinuxSLL2, layers.LinkTypeRaw, layers.LinkTypeNull, layers.LinkTypeLoop:
+		u.packet(linkType, data)
+	default:
+		if gopacket.NewPacket(data, linkType, lazily).NetworkLayer() != nil {
+			u.packet(linkType, data)
 			return
 		}
-		chunk := chunks[:length]
-		if chunks = chunks[min(len(chunks), (length+3)&^3):]; chunk[0] != dataChunk || length < dataHeader {
-			continue
-		}
-		tsn, data := binary.BigEndian.Uint32(chunk[4:]), chunk[dataHeader:]
-		mark := uint64(tsn)<<32 | uint64(checksum(data)) // some tools write captures in which every TSN is the same
-		seen := &f.seen[tsn%uint32(len(f.seen))]
-		if *seen == mark {
-			continue
-		}
-		switch *seen = mark; {
-		case chunk[1]&first != 0:
-			f.pending = append(f.pending[:0], data...)
-		case tsn == f.next && len(f.pending) > 0 && len(f.pending) < m3ua.MaxLen:
-			f.pending = append(f.pending, data...)
-		default:
-			u.report.Skipped++
-			continue
-		}
-		if f.next = tsn + 1; chunk[1]&last != 0 {
-			u.adaptation(f.pending)
-			f.pending = f.pending[:0]
-		}
+		u.skip(Reason{"frame", fmt.Sprintf("of link type %d, which capload does not read; "+
+			"if Wireshark does, convert with `tshark -r FILE -U \"OSI layer 3\" -w out.pcapng`", linkType), true})
 	}
 }
 
-func checksum(b []byte) (sum uint32) {
-	for _, c := range b {
-		sum = sum*31 + uint32(c)
-	}
-	return sum | 1
-}
+var lazily = gopacket.DecodeOptions{Lazy: true, NoCopy: true}
 
-// tcp follows a stream of M3UA. After a gap it starts again at a segment that
-// begins with a header.
-func (u *unwrapper) tcp(f *flow, segment *layers.TCP) {
-	data := segment.Payload
-	switch behind := int32(f.next - segment.Seq); {
-	case f.next == 0 || behind < 0 || behind > 1<<24:
-		f.pending = f.pending[:0]
-	case int(behind) >= len(data):
+func after(b []byte, n int) []byte { return b[min(n, len(b)):] }
+
+// packet finds the IP packet in a frame or a tunnel.
+func (u *Unwrapper) packet(first gopacket.Decoder, data []byte) {
+	u.depth++
+	if u.depth > maxTunnels {
+		u.skip(tooDeep)
 		return
-	default:
-		data = data[behind:]
 	}
-	f.pending, f.next = append(f.pending, data...), segment.Seq+uint32(len(segment.Payload))
-	rest := f.pending
-	for {
-		m, err := m3ua.Split(rest)
-		if err != nil {
-			rest = nil
+	packet := gopacket.NewPacket(data, first, lazily)
+	network := packet.NetworkLayer()
+	u.cut = u.cut || packet.Metadata().Truncated
+	switch ip := network.(type) {
+	case *layers.IPv4:
+		u.ipv4(ip)
+	case *layers.IPv6:
+		u.ipv6(ip)
+	default:
+		u.pass()
+	}
+}
+
+// pass counts a frame in which nothing was found.
+func (u *Unwrapper) pass() {
+	if u.cut {
+		u.skip(cutShort)
+	} else {
+		u.skip(noSignalling)
+	}
+}
+
+func (u *Unwrapper) transport(hosts gopacket.Flow, protocol layers.IPProtocol, payload []byte) {
+	switch protocol {
+	case layers.IPProtocolSCTP:
+		u.sctp(payload)
+	case layers.IPProtocolTCP:
+		u.tcp(hosts, payload)
+	case layers.IPProtocolUDP:
+		u.udp(payload)
+	case layers.IPProtocolGRE:
+		u.gre(payload)
+	case layers.IPProtocolIPv4, layers.IPProtocolIPv6:
+		u.packet(protocol, payload)
+	case layers.IPProtocolESP:
+		u.skip(encrypted)
+	default:
+		u.pass()
+	}
+}
+
+// udp knows tunnels by their ports.
+func (u *Unwrapper) udp(b []byte) {
+	const header, vxlanHeader = 8, 8
+	const vxlan, linuxVXLAN, geneve, sctpOverUDP = 4789, 8472, 6081, 9899
+	if len(b) < header {
+		u.pass()
+		return
+	}
+	switch from, to := binary.BigEndian.Uint16(b), binary.BigEndian.Uint16(b[2:]); {
+	case to == vxlan || to == linuxVXLAN:
+		u.packet(layers.LayerTypeEthernet, after(b, header+vxlanHeader))
+	case to == geneve:
+		u.packet(layers.LayerTypeGeneve, b[header:])
+	case to == sctpOverUDP || from == sctpOverUDP:
+		u.sctp(b[header:])
+	default:
+		u.pass()
+	}
+}
+
+// gre also reads ERSPAN, in which a switch sends what it mirrors.
+func (u *Unwrapper) gre(b []byte) {
+	const erspan, erspanIII = 0x88be, 0x22eb
+	const checksumFlag, keyFlag, sequenceFlag = 0x80, 0x20, 0x10
+	if len(b) < 4 {
+		u.pass()
+		return
+	}
+	flags, protocol, payload := b[0], layers.EthernetType(binary.BigEndian.Uint16(b[2:])), b[4:]
+	for _, flag := range [...]byte{checksumFlag, keyFlag, sequenceFlag} {
+		if flags&flag != 0 {
+			payload = after(payload, 4)
 		}
-		if m == nil {
+	}
+	switch {
+	case protocol == erspan && flags&sequenceFlag == 0: // type I has no header
+		u.packet(layers.LayerTypeEthernet, payload)
+	case protocol == erspan:
+		u.packet(layers.LayerTypeEthernet, after(payload, 8))
+	case protocol == erspanIII && len(payload) >= 12:
+		u.packet(layers.LayerTypeEthernet, after(payload, 12+8*int(payload[11]&1)))
+	default:
+		u.packet(protocol, payload)
+	}
+}
+
+// exportedPDU reads Wireshark's "Export PDUs": tags, one of which names the protocol.
+func (u *Unwrapper) exportedPDU(b []byte) {
+	const endOfTags, protocolName = 0, 12
+	var name []byte
+	for len(b) >= 4 {
+		tag, length := binary.BigEndian.Uint16(b), int(binary.BigEndian.Uint16(b[2:]))
+		if tag == protocolName {
+			name = bytes.TrimRight(b[4:min(4+length, len(b))], "\x00")
+		}
+		b = after(b, 4+length)
+		if tag == endOfTags {
 			break
 		}
-		u.adaptation(m)
-		rest = rest[len(m):]
 	}
-	f.pending = append(f.pending[:0], rest...)
-}
-
-// adaptation tells M3UA, M2UA and M2PA apart by message class, which they do
-// not share. The payload protocol identifier is often left at zero.
-func (u *unwrapper) adaptation(b []byte) {
-	const (
-		m2uaData, m2paUserData m3ua.Kind = 0x0601, 0x0b01
-		m2uaProtocolData       m3ua.Tag  = 0x0300
-		m2paHeader                       = 17 // sequence numbers and priority included
-	)
-	m, _ := m3ua.Split(b)
-	switch u.unit.M3UA = nil; {
-	case m == nil:
-	case m.Kind() == m3ua.DATA:
-		var err error
-		if u.unit.Label, u.unit.SCCP, err = m.Data(); err != nil {
-			u.report.Skipped++
-		} else if u.unit.M3UA = m; u.unit.Label.SI == m3ua.ServiceSCCP {
-			u.visit(&u.unit)
-		}
-	case m.Kind() == m2uaData:
-		u.mtp3(m.Param(m2uaProtocolData))
-	case m.Kind() == m2paUserData:
-		u.mtp3(m[min(m2paHeader, len(m)):])
+	switch string(name) {
+	case "m3ua", "m2ua", "m2pa", "sua":
+		u.Adaptation(b)
+	case "mtp3":
+		u.MTP3(b)
+	case "sccp":
+		u.emit(Unit{SCCP: b})
+	case "ip", "ipv6":
+		u.packet(layers.LinkTypeRaw, b)
+	default:
+		u.skip(Reason{"exported PDU", fmt.Sprintf("of %.20q; give the capture that they came from", name), true})
 	}
-}
-
-// mtp3 reads the service information octet and the ITU routing label (Q.704 2.2).
-func (u *unwrapper) mtp3(b []byte) {
-	if len(b) < 5 || b[0]&0x0f != m3ua.ServiceSCCP {
-		return
-	}
-	label := binary.LittleEndian.Uint32(b[1:])
-	u.unit.Label = m3ua.Label{DPC: m3ua.PointCode(label & 0x3fff), OPC: m3ua.PointCode(label >> 14 & 0x3fff), SLS: uint8(label >> 28), SI: m3ua.ServiceSCCP, NI: b[0] >> 6}
-	u.unit.SCCP = b[5:]
-	u.visit(&u.unit)
 }

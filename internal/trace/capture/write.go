@@ -1,4 +1,11 @@
-// Package capture reads and writes capture files.
+// Package capture reads and writes capture files. Reading goes down the layers:
+//
+//	pcap, pcapng          read.go; order.go puts the result in order of time
+//	link, IP, tunnels     unwrap.go, fragments.go
+//	SCTP, TCP             sctp.go, tcp.go
+//	M3UA, M2UA, M2PA, SUA sigtran.go, sua.go
+//
+// Whatever does not come out as an SCCP message is counted in a Report.
 package capture
 
 import (
