@@ -71,6 +71,7 @@ func Read(source string, r io.Reader) (*Document, error) {
 		d.faults.Add(at, "%v", err)
 		return nil, &d.faults
 	}
+	d.doubtEncoding(string(text))
 	d.Name = strings.TrimSuffix(filepath.Base(source), filepath.Ext(source))
 	d.decode(root, reflect.ValueOf(d).Elem(), "", "")
 	if d.Version != Version { // the other mistakes would only mislead

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/input/textfile"
@@ -104,4 +105,14 @@ func (d *Document) withoutSplitValues(n *yamlNode, group reflect.Type, path stri
 		d.faults.Add(entry.at, "%s: inside braces a comma ends the value, after %s; quote it: %s", entry.key[:min(len(entry.key), 60)], human.Excerpt(entry.text), human.Excerpt(whole))
 	}
 	return entries
+}
+
+// doubtEncoding names the first line, other than a comment, that a legacy code page has made unreadable.
+func (d *Document) doubtEncoding(text string) {
+	for i, line := range strings.Split(text, "\n") {
+		if value, _, _ := strings.Cut(" "+line, " #"); !utf8.ValidString(value) {
+			d.remark(textfile.Place{Source: d.source, Line: i + 1}, "", "this line is not UTF-8, so some of its letters are lost; save the file as UTF-8")
+			return
+		}
+	}
 }

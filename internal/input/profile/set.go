@@ -3,6 +3,7 @@ package profile
 import (
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -158,6 +159,8 @@ func (d *Document) setInList(n *yamlNode, list reflect.Value, tag reflect.Struct
 	}
 }
 
+var startsWithSetting = regexp.MustCompile(`^[a-z_]+: `)
+
 // asWritten reads the quotes, braces or brackets of a value given to Set, as a
 // file would have them. It returns nil after a mistake.
 func (d *Document) asWritten(n *yamlNode, t reflect.Type) *yamlNode {
@@ -173,6 +176,7 @@ func (d *Document) asWritten(n *yamlNode, t reflect.Type) *yamlNode {
 		return list
 	}
 	isGroup := (!isScalar(t) || isDistribution(t)) && strings.IndexAny(n.text, "{[") == 0
+	isGroup = isGroup || t.Kind() == reflect.Struct && !isScalar(t) && startsWithSetting.MatchString(n.text)
 	isQuoted := len(n.text) >= 2 && strings.IndexAny(n.text, `"'`) == 0 && n.text[len(n.text)-1] == n.text[0]
 	if !isGroup && !isQuoted {
 		return n

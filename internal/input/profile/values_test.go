@@ -65,6 +65,7 @@ func TestADoubtfulValueIsNamedWithItsLineAndTheWayToWriteIt(t *testing.T) {
 		{call + "digits: #1", "calls.0.kind=originating", `quote it: "#1"`},
 		{call + "digits: 1234 #", "calls.0.digits.0=1234", `write "1234#"`},
 		{call + "ussd: #100#\n    kind: ussd", "calls.0.ussd.dial=*100#", `quote it: "#100#"`},
+		{"seed: 1 # caf\xe9\nname: caf\xe9", "seed=1", "save the file as UTF-8"},
 		{"load:\n  bhca: 500.000", "load.cps=0.1388888888888889", "bhca: 500.000 is read as 500; write that, or 500000"},
 		{"load:\n  cps: 2.125", "load.cps=2.1250", "or 2125"},
 		{"load:\n  cps: 1,800k bhca", "load.cps=500", "or 1.800k"},
@@ -130,6 +131,7 @@ func TestSetReadsAValueAsAFileWould(t *testing.T) {
 	for overrides, values := range map[string]string{
 		`calls.*.kind=ussd|calls.*.ussd={dial: "*101#", replies: [2]}`:          "calls.0.ussd.dial=*101#|calls.0.ussd.replies.0=2",
 		`calls.*.kind=ussd|calls.*.ussd.dial="*102#"`:                           "calls.0.ussd.dial=*102#",
+		`calls.*.kind=ussd|calls.*.ussd=dial: "*104#"`:                          "calls.0.ussd.dial=*104#",
 		`calls.*.kind=ussd|calls.*.ussd=#103#`:                                  "calls.0.ussd.dial=#103#",
 		`calls.0.called=[9998, "9997"]`:                                         "calls.0.called.list.1=9997",
 		`calls.0.called={first: 9991, count: 2}|calls.0.called.list=9998`:       "calls.0.called.list.0=9998",

@@ -51,16 +51,19 @@ func TestTheUserMapsTheOtherColumns(t *testing.T) {
 
 func TestNoRowIsDroppedInSilence(t *testing.T) {
 	for text, said := range map[string]string{
-		"msisdn,imsi\n#DIV/0!,001010000000001\n":                      `people.csv:2: msisdn: "#DIV/0!"`,
-		"msisdn,imsi\n#¡DIV/0! ,001010000000001\n":                    `people.csv:2: msisdn: "#¡DIV/0!`,
-		"SEQUENTIAL\n#DIV/0!;001010000000001\n447700900002;\n":        `people.csv:2: msisdn: "#DIV/0!"`,
-		"#DIV/0!\n447700900002\n":                                     `people.csv:1: msisdn: "#DIV/0!"`,
-		"called,msisdn\n#31#0800123,447700900001\n":                   "447700900001//#31#0800123/",
-		"name,msisdn\n#1 customer,447700900001\nother,447700900002\n": "people.csv:2: a line that starts with # is a comment",
-		"001010000000001\n":                                           "as long as an IMSI",
+		"msisdn,imsi\n#DIV/0!,001010000000001\n":                         `people.csv:2: msisdn: "#DIV/0!"`,
+		"msisdn,imsi\n#¡DIV/0! ,001010000000001\n":                       `people.csv:2: msisdn: "#¡DIV/0!`,
+		"SEQUENTIAL\n#DIV/0!;001010000000001\n447700900002;\n":           `people.csv:2: msisdn: "#DIV/0!"`,
+		"Mobile,imsi\n447700900001,001010000000001\nn/a,001010000000002": `people.csv:3: msisdn: "n/a" must be digits only`,
+		"SEQUENTIAL,,\n447700900001,001010000000001,4480012.0\n":         "447700900001/001010000000001/4480012/",
+		"#DIV/0!\n447700900002\n":                                        `people.csv:1: msisdn: "#DIV/0!"`,
+		"called,msisdn\n#31#0800123,447700900001\n":                      "447700900001//#31#0800123/",
+		"name,msisdn\n#1 customer,447700900001\nother,447700900002\n":    "people.csv:2: a line that starts with # is a comment",
+		"001010000000001\n":                                              "as long as an IMSI",
 	} {
 		testkit.Contains(t, first(t, text, subscriber.Mapping{}), said)
 	}
+	testkit.Equal(t, "made up in place of a damaged column", strings.Contains(first(t, "Mobile,imsi\n#DIV/0!,001010000000001\n", subscriber.Mapping{}), "made up"), false)
 	testkit.Equal(t, "a row put out of use", first(t, "msisdn,imsi,called\n#447700900009,001010000000009,"+row, subscriber.Mapping{}), "447700900001/001010000000001/4480012/ ")
 }
 

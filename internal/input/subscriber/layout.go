@@ -74,7 +74,10 @@ func findLayout(schema delimited.Schema, head []string) (l layout, err error) {
 	_, placed := schema.KeyPlace()
 	switch {
 	case l.sipp:
-		l.Separator, l.Fields = ';', slices.Concat(sippOrder, slices.Repeat([]int{delimited.Unused}, max(0, len(fields)-len(sippOrder))))
+		if len(fields) == 1 || strings.Contains(head[data], ";") { // or else a spreadsheet has saved it with its own
+			separator = ';'
+		}
+		l.Separator, l.Fields = separator, slices.Concat(sippOrder, slices.Repeat([]int{delimited.Unused}, max(0, len(fields)-len(sippOrder))))
 	case placed:
 		l.Separator, l.Fields = separator, slices.Repeat([]int{delimited.Unused}, len(fields))
 	case textfile.Trim(strings.Join(fields[1:], "")) == "" && strings.TrimSpace(strings.Join(head[:data], "")) == "":

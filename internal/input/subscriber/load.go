@@ -35,10 +35,16 @@ func Load(path string, problems *textfile.Problems) (t *Table, warnings []string
 // LoadColumns is Load with the user's choice of columns.
 func LoadColumns(path string, m Mapping, problems *textfile.Problems) (t *Table, warnings []string) {
 	r := read(path, m.schema())
-	if r.Problems.Len() > 0 && r.Guessed { // a column called Phone may hold the handset's make
-		if plain := read(path, withoutGuesses(r.schema)); plain.Problems.Len() == 0 {
+	if r.Problems.Len() > 0 && r.Guessed {
+		schema := m.schema()
+		for col := range columns {
+			if !r.numeric[col] { // a column called Phone may hold the handset's make
+				schema[col].Usual = nil
+			}
+		}
+		if plain := read(path, schema); plain.Problems.Len() == 0 {
 			first, _, _ := strings.Cut(r.Problems.Error(), "\n")
-			r, warnings = plain, []string{first + "; so only the columns with capload's own headings are used"}
+			r, warnings = plain, []string{first + "; that column has no numbers, so it is not used"}
 		}
 	}
 	if r.Problems.Len() > 0 {
@@ -52,7 +58,8 @@ type reader struct {
 	*Table
 	*delimited.File
 	layout
-	schema delimited.Schema
+	schema  delimited.Schema
+	numeric [columns]bool // a number has been seen in it, whole or damaged
 }
 
 func read(path string, schema delimited.Schema) *reader {
@@ -110,6 +117,7 @@ func (r *reader) addRow(row []string) {
 			continue
 		}
 		c, err := r.parse(col, row[col])
+		r.numeric[col] = r.numeric[col] || c != 0 || strings.HasPrefix(row[col], "#") || delimited.IsNumber(row[col])
 		if err != nil {
 			r.Problems.Add(r.At, "%s: %v", r.schema[col].Name, err)
 		}
@@ -160,6 +168,7 @@ func (r *reader) parse(col column, text string) (cell, error) {
 		return cell(key + 1), nil
 	}
 	clean, err := textfile.CleanNumber(text)
+	clean = strings.TrimSuffix(clean, ".0") // as from a column of floating-point numbers
 	switch {
 	case err != nil:
 		return 0, err
