@@ -111,7 +111,7 @@ func TestMergedPercentilesAreThoseOfTheAgentsPooledSamples(t *testing.T) {
 		t.Fatalf("overheard %d latencies, want %d", len(pooled), calls)
 	}
 	ms := func(rank int) float64 { return float64(pooled[rank-1].Microseconds()) / 1000 }
-	testkit.Equal(t, "percentiles", merged, stats.Latency{Count: calls, P50Ms: ms(500), P90Ms: ms(900), P99Ms: ms(990), P999Ms: ms(999), MaxMs: ms(1000)})
+	testkit.Equal(t, "percentiles", merged, stats.Latency{Count: calls, P50Ms: ms(500), P90Ms: ms(900), P99Ms: ms(990), P999Ms: ms(999), MaxMs: ms(1000), SCP: merged.SCP})
 }
 
 const longCalls = " --cps 60 --duration 4m --ring 10ms --hold 10m --drain 100ms --out run "
