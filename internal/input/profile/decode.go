@@ -203,7 +203,8 @@ func findSetting(t reflect.Type, name string) (reflect.StructField, bool) {
 // the value of that setting. With short:"*", a word names the one setting that
 // applies, and nothing is left at its default.
 func (d *Document) decodeGroup(n *yamlNode, v reflect.Value, tag reflect.StructTag, path string) {
-	entries, short := n.children, tag.Get("short")
+	var entries []*yamlNode
+	short := tag.Get("short")
 	switch {
 	case n.kind == mapNode:
 		entries = d.withoutSplitValues(n, v.Type(), path)
