@@ -4,7 +4,10 @@ package interop_test
 
 import (
 	"testing"
+	"time"
 
+	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/wire/camel"
@@ -27,6 +30,14 @@ func TestTsharkNamesEveryM3UAMessageAsWeDo(t *testing.T) {
 		{m3ua.New(m3ua.SCON), []string{"(SCON)"}}, {m3ua.New(m3ua.DUPU), []string{"(DUPU)"}}, {m3ua.New(m3ua.DRST), []string{"(DRST)"}},
 		{m3ua.New(m3ua.BEAT).With(m3ua.TagHeartbeatData, []byte{1, 2, 3}), []string{"(BEAT)", "010203"}}, {m3ua.New(m3ua.BEATAck), []string{"(BEAT_ACK)"}},
 		{m3ua.New(m3ua.ASPInactive), []string{"(ASPIA)"}}, {m3ua.New(m3ua.ASPInactiveAck), []string{"(ASPIA_ACK)"}},
+		{m3ua.New(m3ua.DUPU).WithUint(m3ua.TagUserCause, 1<<16|m3ua.ServiceSCCP), []string{"Unequipped", "SCCP (3)"}},
+		{m3ua.New(m3ua.RegReq).WithGroup(m3ua.TagRoutingKey, m3ua.NewGroup().WithUint(m3ua.TagKeyIdentifier, 77).WithUint(m3ua.TagDestinationPointCode, 4905)),
+			[]string{"(REG_REQ)", "Routing key", "Local routing key identifier", "77", "Destination point code", "4905"}},
+		{m3ua.New(m3ua.RegRsp).WithGroup(m3ua.TagRegistrationResult, m3ua.NewGroup().WithUint(m3ua.TagRegistrationStatus, uint32(m3ua.InsufficientResources))),
+			[]string{"(REG_RSP)", "Registration result", "nsufficient"}},
+		{m3ua.New(m3ua.DeregReq).WithUints(m3ua.TagRoutingContext, 5, 7), []string{"(DEREG_REQ)", "Routing context: 5", "Routing context: 7"}},
+		{m3ua.New(m3ua.DeregRsp).WithGroup(m3ua.TagDeregistrationResult, m3ua.NewGroup().WithUint(m3ua.TagDeregistrationStatus, uint32(m3ua.NotRegistered))),
+			[]string{"(DEREG_RSP)", "egistration result", "Error - Not Registered"}},
 	}
 	for _, c := range cases {
 		r.add(false, c.m)
@@ -60,6 +71,18 @@ func TestTsharkReadsASubsystemTestAndOurAnswer(t *testing.T) {
 	packets := r.check(t)
 	testkit.Contains(t, packets[0].text(), "Subsystem Status Test")
 	testkit.Contains(t, packets[1].text(), "SubSystem Allowed", "Affected SubSystem Number: 146", "Affected Point Code: 1")
+}
+
+func TestTsharkReadsOurTestOfAProhibitedSubsystem(t *testing.T) {
+	var r recording
+	manager := (&sccp.Address{RouteOnSSN: true, SSN: sccp.ManagementSSN}).Append(nil)
+	news := sccp.Management{Type: sccp.SubsystemProhibited, SSN: camel.SSN, PointCode: 2}
+	receiver := network.Receiver{Warn: func(string) {}, Own: m3ua.Label{OPC: 1, SI: m3ua.ServiceSCCP}}
+	receiver.Unwrap(new(network.Indication), 1, &r, r.unitdata(sccp.Message{Type: sccp.UDT, Called: manager, Calling: manager, Data: news.Append(nil)}))
+	receiver.Audit(clock.Time(time.Minute), &r, link.PointCodes{}.Has)
+	packets := r.check(t)
+	testkit.Contains(t, packets[0].text(), "SubSystem Prohibited")
+	testkit.Contains(t, packets[1].text(), "Subsystem Status Test", "Affected SubSystem Number: 146", "Affected Point Code: 2")
 }
 
 func TestTsharkReadsEachKindOfReturnedMessage(t *testing.T) {

@@ -75,18 +75,23 @@ type stp struct {
 	config   string
 	process  *proc.Process
 	ssf, scp string // their flags
+
+	ssfTarget, scpTarget string // with their own local address and routing context
 }
 
-func newSTP(t *testing.T) *stp {
+// newSTP starts one. The port of its console is fixed, so the first routing context also picks the console's address.
+func newSTP(t *testing.T, ssfContext, scpContext int) *stp {
 	needSCTP(t)
 	port, ssfPort, scpPort := testkit.FreePort(t), testkit.FreePort(t), testkit.FreePort(t)
+	const target = "sctp://127.0.0.1:%d,local=127.0.0.1:%d,rc=%d"
 	s := &stp{
-		ssf: fmt.Sprintf(" --target sctp://127.0.0.1:%d --local 127.0.0.1:%d --rc 101 --traffic-mode loadshare --connect-timeout 1m ", port, ssfPort),
-		scp: fmt.Sprintf("scp --connect sctp://127.0.0.1:%d --local 127.0.0.1:%d --rc 102 --traffic-mode override", port, scpPort),
+		ssf:       fmt.Sprintf(" --target sctp://127.0.0.1:%d --local 127.0.0.1:%d --rc %d --traffic-mode loadshare --connect-timeout 1m ", port, ssfPort, ssfContext),
+		scp:       fmt.Sprintf("scp --connect sctp://127.0.0.1:%d --local 127.0.0.1:%d --rc %d --traffic-mode override", port, scpPort, scpContext),
+		ssfTarget: fmt.Sprintf(target, port, ssfPort, ssfContext), scpTarget: fmt.Sprintf(target, port, scpPort, scpContext),
 		config: testkit.File(t, "osmo-stp.cfg", fmt.Sprintf(`log stderr
  logging level set-all notice
 line vty
- bind 127.0.0.1 %d
+ bind 127.0.0.%d
 cs7 instance 0
  point-code 0.0.7
  asp ssf %d %d m3ua
@@ -96,17 +101,17 @@ cs7 instance 0
  as ssf m3ua
   asp ssf
   traffic-mode loadshare
-  routing-key 101 0.0.1
+  routing-key %[1]d 0.0.1
  as scp m3ua
   asp scp
   traffic-mode override
-  routing-key 102 0.0.2
+  routing-key %[5]d 0.0.2
  route-table system
   update route 0.0.1 7.255.7 linkset ssf
   update route 0.0.2 7.255.7 linkset scp
  listen m3ua %[3]d
   local-ip 127.0.0.1
-`, testkit.FreePort(t), ssfPort, port, scpPort)),
+`, ssfContext, ssfPort, port, scpPort, scpContext)),
 	}
 	s.start(t)
 	return s
@@ -117,7 +122,7 @@ func (s *stp) start(t *testing.T) {
 }
 
 func TestSCTPThroughOsmoSTPCarriesEveryKindOfDialogue(t *testing.T) {
-	s := newSTP(t)
+	s := newSTP(t, 101, 102)
 	server := capload(t, s.scp)
 	server.Await(" active\n")
 	capload(t, "call --hold 100ms --ring 10ms --route-on ssn"+s.ssf).Exits(0, "ASP Active Ack", "applyChargingReport")
@@ -127,7 +132,7 @@ func TestSCTPThroughOsmoSTPCarriesEveryKindOfDialogue(t *testing.T) {
 }
 
 func TestSCTPCallsSurviveARestartOfOsmoSTP(t *testing.T) {
-	s := newSTP(t)
+	s := newSTP(t, 101, 102)
 	server := capload(t, s.scp)
 	server.Await(" active\n")
 	p := capload(t, "run --duration 4m --tssf 3s"+calls+s.ssf)

@@ -128,7 +128,6 @@ func (c *sctpConn) inspect() (err error) {
 	}
 	control := c.raw.Control(func(fd uintptr) {
 		_ = enableTimestamps(int(fd))          // without them, arrivals are only less exact
-		_ = subscribe(int(fd))                 // and without these, the log is only shorter
 		view := sctp.NewSCTPConn(int(fd), nil) // borrowed: not to be closed
 		var status *sctp.Status
 		if status, err = view.GetStatus(); err == nil {

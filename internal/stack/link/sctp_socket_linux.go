@@ -41,6 +41,7 @@ func adopting(file **os.File, config *SCTPConfig) *sctp.SocketConfig {
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer),
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, socketBuffer),
 			config.apply(fd),
+			subscribe(fd),
 			unix.SetNonblock(fd, true))
 		if err != nil {
 			return err
