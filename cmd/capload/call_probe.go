@@ -102,7 +102,7 @@ func (p *prober) run(failed *profile.Document) {
 		}
 		fmt.Printf("  %s: %s\n", line, human.Text(seen.Result()))
 	}
-	fmt.Println("\nNo form was answered, so the form alone is not the cause: check --dpc, --opc, --ni, --rc, --scp-ssn and --scp-gt with the SCP's owner.")
+	fmt.Println("\nNone was answered. Ask the SCP's owner for --dpc, --opc, --ni, --rc, --scp-ssn, --scp-gt and --translation-type.")
 }
 
 // prepare makes a call that hangs up as soon as it has its answer.

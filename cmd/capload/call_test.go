@@ -31,13 +31,14 @@ func TestAdviceRestsOnAllThatWasSeen(t *testing.T) {
 		flags          string
 		said, withheld []string
 	}{
-		"DUNA":    {says(peer.About(m3ua.DUNA, 2)), "", []string{"the STP sent DUNA (point code 2), so it cannot deliver"}, []string{"dropped", "--probe"}},
-		"SSP":     {says(peer.Management("02 92 0200 00")), "", []string{"subsystem 146 at point code 2 is out of service"}, []string{"--probe"}},
-		"ERR":     {says(m3ua.New(m3ua.ERR).WithUint(m3ua.TagErrorCode, 0x19)), "", []string{"refused the first message with ERR (Invalid Routing Context)"}, nil},
-		"closed":  {func(p *peer.Peer, _ m3ua.Message) { p.Drop() }, "", []string{"X== lost tcp://", "stopped carrying traffic: the peer closed the connection"}, nil},
-		"titles":  {silent, "--kind sms --cap 3", []string{"try --route-on ssn", "to GT 99900000001 SSN 146", "--scp-gt", "--ssf-gt", "--probe"}, nil},
-		"no GT":   {silent, "--route-on ssn", []string{"try --route-on gt", "to PC 2 SSN 146"}, []string{"--scp-gt", "--ssf-gt"}},
-		"by IMSI": {silent, "--set calls.*.route_by=imsi", []string{"--imsi"}, []string{"--scp-gt"}},
+		"DUNA":         {says(peer.About(m3ua.DUNA, 2)), "", []string{"the STP sent DUNA (point code 2), so it cannot deliver"}, []string{"dropped", "--probe"}},
+		"not our DUNA": {says(peer.About(m3ua.DUNA, 2).WithUint(m3ua.TagRoutingContext, 9)), "--rc 1", []string{"nothing came back"}, []string{"cannot deliver"}},
+		"SSP":          {says(peer.Management("02 92 0200 00")), "", []string{"subsystem 146 at point code 2 is out of service"}, []string{"--probe"}},
+		"ERR":          {says(m3ua.New(m3ua.ERR).WithUint(m3ua.TagErrorCode, 0x19)), "", []string{"refused the first message with ERR (Invalid Routing Context)"}, nil},
+		"closed":       {func(p *peer.Peer, _ m3ua.Message) { p.Drop() }, "", []string{"X== lost tcp://", "stopped carrying traffic: the peer closed the connection"}, nil},
+		"titles":       {silent, "--kind sms --cap 3", []string{"try --route-on ssn", "to GT 99900000001 SSN 146", "--scp-gt", "--ssf-gt", "--probe"}, nil},
+		"no GT":        {silent, "--route-on ssn", []string{"try --route-on gt", "to PC 2 SSN 146"}, []string{"--scp-gt", "--ssf-gt"}},
+		"by IMSI":      {silent, "--set calls.*.route_by=imsi", []string{"--imsi"}, []string{"--scp-gt"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

@@ -83,12 +83,17 @@ func (e *Evidence) data(received bool, m m3ua.Message) {
 	}
 }
 
+// withdrawn leaves out a DUNA that the link found to be for another routing context or network.
+func (e *Evidence) withdrawn() bool {
+	return e.withdrawal != nil && (e.withdrawal.Kind() == m3ua.DUPU || strings.Contains(e.lost, m3ua.DUNA.String()))
+}
+
 // Answered reports whether anything came from the SCP.
 func (e *Evidence) Answered() bool { return e.answered }
 
 // Unreached reports whether the first message may have been lost for the form of its addresses.
 func (e *Evidence) Unreached() bool {
-	return e.sent.Set && !e.answered && !e.Interrupted && e.withdrawal == nil && e.refusal == nil && !e.prohibited.Set
+	return e.sent.Set && !e.answered && !e.Interrupted && !e.withdrawn() && e.refusal == nil && !e.prohibited.Set
 }
 
 // Result says in a few words what became of a first message that had no answer.
@@ -96,7 +101,7 @@ func (e *Evidence) Result() string {
 	switch {
 	case e.returned.Set:
 		return "returned: " + e.returned.V.String()
-	case e.withdrawal != nil:
+	case e.withdrawn():
 		return e.withdrawal.String()
 	case e.refusal != nil:
 		return e.refusal.String()
@@ -112,7 +117,7 @@ func (e *Evidence) Advice(f stats.Failure) string {
 	case cause == measure.SCCPReturn && e.returned.V <= sccp.NoTranslationForAddress:
 		return e.untranslated(f.Detail)
 	case cause != measure.LinkDown && cause != measure.TssfTimeout:
-	case e.withdrawal != nil:
+	case e.withdrawn():
 		return fmt.Sprintf("M3UA: the STP sent %s, so it cannot deliver to point code %d; check --dpc, the STP's routes, and that the SCP is connected to it",
 			e.withdrawal, e.sent.V.DPC)
 	case e.prohibited.Set:
