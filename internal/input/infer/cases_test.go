@@ -79,6 +79,7 @@ func TestNoSubscriberReachesTheProfileByAGlobalTitle(t *testing.T) {
 		"after a prefix":       {1234447700912345, 1, "", "msisdn"},
 		"IMSI":                 {234159876543210, 6, "", "imsi"},
 		"IMSI as E.164":        {234159876543210, 1, "", "imsi"},
+		"USSD":                 {234159876543210, 1, ", kind: ussd", "imsi"},
 		"mobile global title":  {447789876543210, 7, "", "imsi"},
 		"not in the InitialDP": {447700912345, 1, ", initial_dp: {callingPartyNumber: omit}", "scp_gt"},
 	} {
@@ -94,7 +95,7 @@ func TestNoSubscriberReachesTheProfileByAGlobalTitle(t *testing.T) {
 			})
 			got := all.profile(t)
 			d := sim.Read(t, got.text)
-			testkit.Equal(t, name, fmt.Sprintln(len(d.Calls), d.Calls[0].RouteBy, d.Calls[0].Outcomes.Answered), "1 "+c.want+" 2\n")
+			testkit.Equal(t, name, fmt.Sprintln(len(d.Calls), d.Calls[0].RouteBy, d.Calls[0].Weight), "1 "+c.want+" 3\n")
 			testkit.Equal(t, name+" leaks", strings.Contains(got.text, "77009") || strings.Contains(got.text, "98765"), false)
 			testkit.Equal(t, name+" warns", got.warnings != "", c.want == "scp_gt")
 		}

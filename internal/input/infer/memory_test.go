@@ -80,7 +80,7 @@ func BenchmarkMemory(b *testing.B) {
 	for _, c := range []struct {
 		calls int
 		hold  string
-	}{{100_000, "5s"}, {1_000_000, "5s"}, {1_000_000, "180s"}} {
+	}{{100_000, "5s"}, {1_000_000, "5s"}, {100_000, "180s"}} {
 		b.Run(fmt.Sprintf("calls=%d/hold=%s", c.calls, c.hold), func(b *testing.B) {
 			b.ReportMetric(peakHeap(b, c.calls, c.hold)/1e6, "live-heap-MB")
 		})

@@ -9,6 +9,7 @@ import (
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/follow"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
 	"github.com/capload/capload/internal/wire/sccp"
@@ -58,6 +59,7 @@ func openingOf(m *trace.Message) (o opening, ok bool) {
 		}
 	case *camel.USSD:
 		o.kind, o.msisdn, o.dialled = node.USSD, arg.MSISDN.Digits(), mask(arg.Text)
+		o.imsi = destinationReference(m.TCAP.Dialogue.UserInformation)
 		o.alphabet, _ = arg.Text.Scheme.Alphabet()
 		return o, m.Op(&m.Components[0]) == camel.ProcessUSSDRequest
 	default:
@@ -65,6 +67,18 @@ func openingOf(m *trace.Message) (o opening, ok bool) {
 	}
 	o.version = max(o.version, o.kind.Since())
 	return o, true
+}
+
+// destinationReference is the IMSI in a MAP-OPEN (TS 29.002 7.3.1), the value of the first EXTERNAL.
+func destinationReference(userInformation []byte) number.Digits {
+	_, external, _ := ber.Next(userInformation)
+	_, _, afterSyntax := ber.Next(external)
+	_, value, _ := ber.Next(afterSyntax)
+	var pdu camel.MAPDialogue
+	if pdu.Parse(value, camel.V4) != nil {
+		return number.Digits{}
+	}
+	return pdu.Open.V.DestinationReference.Digits()
 }
 
 func (o *opening) call(arg *camel.InitialDPArg) {

@@ -99,7 +99,6 @@ func (t *Tracker) file(d *Dialogue) {
 		t.byStage[d.stage].Remove(d.element)
 	}
 	d.stage, d.element = next, t.byStage[next].PushBack(d)
-	t.Peak = max(t.Peak, t.byStage[open].Len()+t.byStage[rerouting].Len()+t.byStage[ending].Len())
 }
 
 func (t *Tracker) expire(now time.Time) {

@@ -81,7 +81,6 @@ type Tracker struct {
 
 	Begun, Unbegun int // dialogues with a Begin, and without
 	Evicted        int // open ones that gave way
-	Peak           int // the most that were remembered at once
 
 	byID    [2]map[tcap.TID][]*Dialogue // for each end, the latest last
 	byStage [stages]list.List           // the longest silent first
