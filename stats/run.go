@@ -14,6 +14,7 @@ type Run struct {
 	DurationSeconds float64   `json:"duration_seconds"`
 	Version         string    `json:"capload_version"`
 	Shards          []Shard   `json:"shards,omitempty"`
+	Command         string    `json:"command,omitempty"` // that repeats it, if it has a folder
 }
 
 // Shard is one of the parts that a result is made of.

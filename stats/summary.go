@@ -33,6 +33,8 @@ type Summary struct {
 	Group               // all offered calls
 	Rate      Rate      `json:"rate"`
 	Generator Generator `json:"generator"`
+	Traffic   *Traffic  `json:"traffic,omitempty"` // at the achieved rate; a search has its own
+	Stalls    []Stall   `json:"stalls,omitempty"`  // the longest hundred
 
 	Thresholds   []Threshold      `json:"thresholds"`
 	Types        map[string]Group `json:"types"`                   // by call type
@@ -54,6 +56,9 @@ type Group struct {
 	Outcomes map[string]uint64  `json:"outcomes"` // of the completed calls
 	Failures []Failure          `json:"failures"` // most frequent first
 	Latency  map[string]Latency `json:"latency"`  // by operation
+
+	// Intervals is by operation too. A search has none, and nor has a run that is live.
+	Intervals map[string]Intervals `json:"latency_intervals,omitempty"`
 
 	// Endings says what ended each started call: subscriber, expiry, scp, drain or
 	// fault, and cut for those in Calls.Cut. It is nil for a run that did not count them.
@@ -88,6 +93,23 @@ type Rate struct {
 	AchievedCPS float64 `json:"achieved_cps"` // calls whose first message was sent
 }
 
+// Traffic is a rate of calls in the other units of network planning.
+type Traffic struct {
+	BHCA                      float64 `json:"bhca"`
+	MessagesSentPerSecond     float64 `json:"messages_sent_per_second"` // TCAP messages
+	MessagesReceivedPerSecond float64 `json:"messages_received_per_second"`
+	MbitSentPerSecond         float64 `json:"mbit_sent_per_second"` // of M3UA messages, without SCTP and IP
+	MbitReceivedPerSecond     float64 `json:"mbit_received_per_second"`
+	OpenDialogues             uint64  `json:"open_dialogues"` // at the peak
+	Erlangs                   float64 `json:"erlangs"`        // the rate of voice calls, times the profile's mean ringing and holding time
+}
+
+// Stall is a time when the SCP owed answers and gave none.
+type Stall struct {
+	AtSeconds float64 `json:"at_seconds"`
+	LengthMs  float64 `json:"length_ms"`
+}
+
 // Failure counts the calls that failed in one way.
 type Failure struct {
 	Cause  string `json:"cause"`
@@ -108,6 +130,20 @@ type Latency struct {
 	MaxMs    float64 `json:"max_ms"`
 
 	SCP ResponseTime `json:"scp,omitzero"` // the same requests, without capload's own share
+}
+
+// Intervals is the uncertainty of a latency's percentiles.
+type Intervals struct {
+	P50  Interval `json:"p50"`
+	P90  Interval `json:"p90"`
+	P99  Interval `json:"p99"`
+	P999 Interval `json:"p99_9"`
+}
+
+// Interval is a confidence interval of 95%, which allows for correlation in time.
+type Interval struct {
+	LowMs  float64  `json:"low_ms"`
+	HighMs *float64 `json:"high_ms"` // nil if there were too few samples to set one
 }
 
 // ResponseTime is from when a request left capload until its answer reached this host.
@@ -154,11 +190,17 @@ type Threshold struct {
 	Undecided bool `json:"undecided,omitempty"`
 	// SCPActual is a latency without capload's own share.
 	SCPActual string `json:"scp_actual,omitempty"`
+
+	// Interval is that of a percentile.
+	Interval *Interval `json:"interval,omitempty"`
+	// TooShort is set if the limit lies within the noise of Actual, so that a
+	// longer run might come out the other way. It has no part in the verdict.
+	TooShort bool `json:"too_short,omitempty"`
 }
 
 // Finding is something in the run that deserves a look.
 type Finding struct {
-	Kind        string  `json:"kind"` // latency_drift, failure_burst, link_outage, peer_not_reading, drained, paused or note
+	Kind        string  `json:"kind"` // latency_drift, failure_burst, link_outage, peer_not_reading, stall, drained, paused, too_short or note
 	FromSeconds float64 `json:"from_seconds"`
 	ToSeconds   float64 `json:"to_seconds"`
 	Text        string  `json:"text"`

@@ -18,7 +18,9 @@ func compareCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "compare A B",
 		Short: "Set two runs side by side, and exit 1 if B is a regression",
-		Args:  cobra.ExactArgs(2),
+		Long: "Set two runs side by side. A regression is a change beyond both the tolerance and the runs' own noise, or a lost pass. " +
+			"Where the runs are too short to tell, it says so.\n\nThe exit code is 1 for a regression, and 4 if A passed and B is invalid.",
+		Args: cobra.ExactArgs(2),
 	}
 	parsedVar(cmd.Flags(), &tolerance, parseTolerance, "tolerance", "SHARE", "10%", "how much worse than A's a figure of B may be")
 	parsedVar(cmd.Flags(), &noise, chance.ParseDuration, "noise", "D", "1ms", "a latency may always rise by this much")
@@ -32,8 +34,12 @@ func compareCommand() *cobra.Command {
 		}
 		fmt.Printf("A  %s\nB  %s\n", human.Text(dirs[0]), human.Text(dirs[1]))
 		c := report.Compare(runs[0], runs[1], report.Tolerance{Share: tolerance, NoiseMs: noise.Seconds() * 1000})
-		if c.Write(os.Stdout, textStyle()); len(c.Regressions) > 0 {
+		c.Write(os.Stdout, textStyle())
+		switch {
+		case len(c.Regressions) > 0:
 			return &exitError{code: exitFail}
+		case c.Invalid:
+			return &exitError{code: exitInvalid}
 		}
 		return nil
 	}

@@ -2,9 +2,11 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/engine/chance"
@@ -41,6 +43,12 @@ func demoCommand() *cobra.Command {
 	behaviour.Delay, _ = chance.Parse("lognormal(4ms, 2ms)") // a constant
 	behaviour.Grant = 3 * time.Second
 	addBehaviourFlags(cmd.Flags(), "scp-", &behaviour)
+	c.Repeat = []string{"demo"}
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if _, inProfile := f.Value.(*texts); f.Name == "transport" || strings.HasPrefix(f.Name, "scp-") && !inProfile {
+			f.Value = repeated{f.Value, f.Name, &c.Repeat}
+		}
+	})
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		d, err := profile.Open(profileName(args))
 		if err != nil {
@@ -50,6 +58,7 @@ func demoCommand() *cobra.Command {
 			fitDemo(d, o)
 			if d.Name == "overload" && !cmd.Flags().Changed("scp-capacity") && !cmd.Flags().Changed("scp-overload") {
 				behaviour.Capacity, behaviour.Overload = 1000, scp.Gap
+				c.Repeat = append(c.Repeat, "--scp-capacity", fmt.Sprint(behaviour.Capacity), "--scp-overload", scp.OverloadNames[behaviour.Overload])
 			}
 		}
 		if err := o.apply(d); err != nil {
@@ -64,10 +73,21 @@ func demoCommand() *cobra.Command {
 		if c.Profile, err = d.Check(engine.Whole); err != nil {
 			return err
 		}
-		c.Repeat = []string{"demo"}
 		return c.conduct()
 	}
 	return cmd
+}
+
+// repeated is a flag that is no part of the profile, and so belongs in the command that repeats the run.
+type repeated struct {
+	pflag.Value
+	name  string
+	words *[]string
+}
+
+func (r repeated) Set(text string) error {
+	*r.words = append(*r.words, "--"+r.name, text)
+	return r.Value.Set(text)
 }
 
 // fitDemo makes a built-in profile short, keeping its shape.
@@ -76,10 +96,12 @@ func fitDemo(d *profile.Document, o *overrides) {
 	if asked, err := chance.ParseDuration(o.value("duration")); err == nil && asked > 0 {
 		length = asked
 	}
-	if d.Shorten(length); o.given("calls") {
+	d.Shorten(length)
+	if o.given("calls") {
 		d.Load.WarmUp = 0
 	}
-	if d.Set("demo", "load.drain", demoDrain); d.Name == profile.Default {
+	d.Set("demo", "load.drain", demoDrain)
+	if d.Name == profile.Default {
 		d.Set("demo", "load.cps", demoRate)
 	}
 }

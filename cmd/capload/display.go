@@ -13,6 +13,7 @@ import (
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/run/session"
 	"github.com/capload/capload/internal/tui"
+	"github.com/capload/capload/stats"
 )
 
 // showDashboard reports whether it lasted until the end of the run.
@@ -53,12 +54,9 @@ func showProgress(s *session.Session) {
 	changed, snap := s.Watch(), s.Snapshot()
 	run := &snap.Summary.Run
 	say("%s: %s against %s", human.Text(run.Profile), human.Plural(run.SSFs, "gsmSSF"), strings.Join(run.Targets, " "))
-	if c := s.Profile.Rules.Thresholds; s.Pilot != nil {
-		var names []string
-		for _, t := range c {
-			names = append(names, t.Expr)
-		}
-		say("each step must hold %s", strings.Join(names, ", "))
+	if c := snap.Summary.Capacity; c != nil {
+		say("each step must hold %s", human.Text(strings.Join(c.Thresholds, ", ")))
+		say("the search should take about %s; it starts with a warm-up", human.Clock(human.Seconds(c.ExpectedSeconds)))
 	}
 	if snap.Elapsed < -time.Second {
 		say("starting at %s", run.Started.Format(time.TimeOnly))
@@ -79,6 +77,7 @@ type progress struct {
 	events, steps int
 	warning       string
 	state         measure.State
+	warm          bool
 }
 
 func (p *progress) show(s *session.Snapshot) {
@@ -87,22 +86,35 @@ func (p *progress) show(s *session.Snapshot) {
 			say("%7s  %s", human.Clock(e.At), e.Line())
 		}
 	}
-	if p.events = s.EventCount; s.Warning != "" && p.warning == "" {
+	p.events = s.EventCount
+	if s.Warning != "" && p.warning == "" {
 		say("%7s  warning: %s", human.Clock(s.Elapsed), s.Warning)
 	}
 	p.warning = s.Warning
-	for c := s.Summary.Capacity; c != nil && p.steps < len(c.Steps); p.steps++ {
-		step := c.Steps[p.steps]
-		say("%7s  step %d at %s calls/s: %s", human.Clock(s.Elapsed), p.steps+1, human.Number(step.CPS), strings.TrimSuffix(string(step.Verdict)+", "+step.Reason, ", "))
+	if c := s.Summary.Capacity; c != nil {
+		p.showSearch(human.Clock(s.Elapsed), c)
 	}
 	if s.State == measure.Draining && p.state == measure.Offering {
 		say("%7s  draining %s; Ctrl-C twice quits at once", human.Clock(s.Elapsed), human.Plural(s.Open, "open call"))
 	}
-	if p.state = s.State; len(s.Points) > 0 && s.Elapsed >= p.next && s.State != measure.Done {
-		if p.next = s.Elapsed.Truncate(time.Second) + progressEvery; s.Elapsed > soakAfter {
+	p.state = s.State
+	if len(s.Points) > 0 && s.Elapsed >= p.next && s.State != measure.Done {
+		p.next = s.Elapsed.Truncate(time.Second) + progressEvery
+		if s.Elapsed > soakAfter {
 			p.next += soakEvery - progressEvery
 		}
 		say("%s", progressLine(s))
+	}
+}
+
+func (p *progress) showSearch(now string, c *stats.Capacity) {
+	if c.WarmUp != nil && !p.warm {
+		p.warm = true
+		say("%7s  warm-up: %s", now, report.WarmUp(c.WarmUp))
+	}
+	for ; p.steps < len(c.Steps); p.steps++ {
+		step := &c.Steps[p.steps]
+		say("%7s  step %d at %s calls/s: %s", now, p.steps+1, human.Number(step.CPS), human.Text(report.StepResult(step)))
 	}
 }
 
@@ -117,6 +129,8 @@ func progressLine(s *session.Snapshot) string {
 	switch {
 	case s.State != measure.Offering:
 		line += "  " + string(s.State)
+	case s.Summary.Capacity != nil && s.Summary.Capacity.ExpectedSeconds > 0:
+		line += "  " + s.Stage + ", about " + human.Clock(human.Seconds(s.Summary.Capacity.ExpectedSeconds)-s.Elapsed) + " left"
 	case s.End < schedule.Forever:
 		line += "  " + human.Clock(s.End-s.Elapsed) + " left"
 	}

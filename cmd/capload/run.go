@@ -31,7 +31,8 @@ func runCommand() *cobra.Command {
 			return err
 		}
 		if shard != engine.Whole {
-			if c.Repeat = []string{"run", "--shard", shard.String()}; c.cluster.URL != "" {
+			c.Repeat = []string{"run", "--shard", shard.String()}
+			if c.cluster.URL != "" {
 				return errors.New("with --nats the controller hands out the shards; leave out --shard")
 			}
 		}

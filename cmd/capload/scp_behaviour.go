@@ -34,10 +34,14 @@ func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 		{&c.Credit, "credit", "release each call after this long; 0 never does"},
 		{&c.StallAt, "stall-at", "when a stall begins, from the first message"},
 		{&c.StallFor, "stall-for", "how long it holds back every answer"},
+		{&c.ColdFor, "cold-for", "start cold: slow, and with a quarter of the capacity, and warm up over this long"},
+		{&c.ColdDelay, "cold-delay", "what the cold start adds to the first answers"},
+		{&c.PauseEvery, "pause-every", "pause at random, with this mean time in between; 0 never does"},
 		{&c.IdleTest, "activity-test", "test a dialogue that has been silent this long"},
 	} {
 		parsedVar(flags, d.target, chance.ParseDuration, prefix+d.name, "D", chance.FormatDuration(*d.target), d.help)
 	}
+	parsedVar(flags, &c.PauseFor, chance.Parse, prefix+"pause-for", "D", c.PauseFor.String(), "how long a pause holds back every answer; any distribution")
 	for fault, f := range [scp.FaultKinds][2]string{
 		scp.DropFault: {"drop", "no answer"}, scp.AbortFault: {"abort", "an abort"}, scp.ErrorFault: {"error", "missingCustomerRecord"},
 		scp.RejectFault: {"reject", "a Reject"}, scp.ReleaseFault: {"release", "ReleaseCall"},
@@ -46,5 +50,5 @@ func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 		parsedVar(flags, &c.Faults[fault], parseShare, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
 	}
 	flags.Int64Var((*int64)(&c.Volume), prefix+"volume", int64(c.Volume), "a grant of packet data, in `OCTETS`")
-	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults and delays")
+	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults, delays and pauses")
 }

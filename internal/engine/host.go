@@ -29,7 +29,9 @@ func (w *worker) Send(c *node.Call, e *network.Envelope, message []byte) (refusa
 	}
 	c.LinkLosses = w.outbox.outlets[c.Link].losses
 	w.sheet.Sent++
-	if framed := w.outbox.put(c.Link, e, message); c.Tape != 0 {
+	framed := w.outbox.put(c.Link, e, message)
+	w.sheet.SentOctets += uint64(len(framed))
+	if c.Tape != 0 {
 		w.tapes.record(c, w.now, false, framed)
 	}
 	return ""
@@ -38,7 +40,8 @@ func (w *worker) Send(c *node.Call, e *network.Envelope, message []byte) (refusa
 func (w *worker) Reply(l node.Link, e *network.Envelope, message []byte) {
 	if w.outlet(l).takes(backlogForOpenCalls) {
 		w.sheet.Sent++
-		w.outbox.put(l, e, message)
+		framed := w.outbox.put(l, e, message)
+		w.sheet.SentOctets += uint64(len(framed))
 	}
 }
 
@@ -75,14 +78,20 @@ func (w *worker) Heard(c *node.Call) {
 func (w *worker) Stray() { w.sheet.Stray++ }
 
 func (w *worker) Waited(c *node.Call, r *node.Wait) {
-	arrived := r.Until
-	if w.letter != nil && r.Until == w.letter.at {
+	arrived, answered := r.Until, w.letter != nil && r.Until == w.letter.at
+	if answered {
 		arrived = w.delays.arrived(w.letter.arrival, w.letter.at)
 	}
 	total := max(0, r.Until.Sub(r.Due)-r.Elsewhere)
 	response := min(total, w.delays.response(r.Op, r.Sent, arrived.Add(-r.Elsewhere)))
 	w.tally(c).Latency[r.Op].Record(measure.Wait{Total: total, Response: response, TimedOut: r.TimedOut})
 	w.sheet.Share.Record(total - response)
+	if c.Phase != measure.WarmUp && !c.Unsolicited() {
+		w.sheet.Batches[r.Op].Record(w.now.Sub(w.origin), total)
+	}
+	if answered {
+		w.noteAnswer(arrived, response)
+	}
 	if r.Op.Opens() && !c.Unsolicited() {
 		w.awaiting--
 		s := w.switchCounts(c.Switch)

@@ -43,6 +43,7 @@ type worker struct {
 	tapes    tapes
 	ending   ending
 	delays   delays
+	stalls   stallDetector
 	wake     clock.Signal
 
 	origin  clock.Time // the start of the run; 0 before that is known
@@ -172,6 +173,7 @@ func (w *worker) receive() {
 	w.batches = w.inbox.exchange(w.batches)
 	for _, w.letters = range w.batches {
 		w.sheet.Received += uint64(len(w.letters.list))
+		w.sheet.ReceivedOctets += uint64(len(w.letters.bytes))
 		for i := range w.letters.list {
 			if i%lookAhead == 0 && w.machine.Crowded() {
 				w.expect(w.letters.list[i:min(i+lookAhead, len(w.letters.list))])

@@ -41,6 +41,7 @@ type load struct {
 	freeAt   float64 // when the server has done all that it has taken, in clock.Time
 	serving  clock.Time
 	answers  uint64
+	pauses   pauses
 	switches map[string]struct{}
 }
 
@@ -56,6 +57,7 @@ func (n *Node) answerTime() clock.Time {
 	if from := n.load.started.Add(n.StallAt); n.StallFor > 0 && at >= from {
 		at = max(at, from.Add(n.StallFor))
 	}
+	at = n.afterPause(at).Add(time.Duration(n.coldness() * float64(n.ColdDelay)))
 	n.load.answers++
 	return at.Add(n.Delay.Draw(chance.Dice(^n.Seed).For(n.load.answers)))
 }
@@ -86,7 +88,7 @@ func (n *Node) admit(in *network.Indication) bool {
 	case wait > burst && n.Overload == Gap && n.s.version >= camel.V3 && n.s.purpose == camel.ForCall:
 		n.orderGap()
 	}
-	l.serving, l.freeAt = clock.Time(start), start+1e9/n.Capacity
+	l.serving, l.freeAt = clock.Time(start), start+1e9/(n.Capacity*(1-(1-coldCapacity)*n.coldness()))
 	return true
 }
 

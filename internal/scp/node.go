@@ -38,6 +38,13 @@ type Config struct {
 	// A stall, counted from the first message, holds back every answer.
 	StallAt, StallFor time.Duration
 
+	// A cold start, from the first message, adds a delay and takes away capacity. Both fade evenly.
+	ColdFor, ColdDelay time.Duration
+
+	// Pauses are stalls at random. PauseEvery is the mean time between them; 0 is never.
+	PauseEvery time.Duration
+	PauseFor   chance.Distribution
+
 	Faults [FaultKinds]float64 // the share of new dialogues that get each
 	Seed   uint64
 
@@ -46,7 +53,10 @@ type Config struct {
 
 // Defaults returns a prepaid SCP that answers at once and never fails.
 func Defaults() Config {
-	return Config{Service: Services[0], Grant: 5 * time.Minute, Volume: 10_000_000, MaxQueue: 30 * time.Second, Seed: 1, IdleTest: 10 * time.Minute}
+	return Config{
+		Service: Services[0], Grant: 5 * time.Minute, Volume: 10_000_000, MaxQueue: 30 * time.Second, Seed: 1, IdleTest: 10 * time.Minute,
+		ColdDelay: 150 * time.Millisecond, PauseFor: chance.Fixed(400 * time.Millisecond),
+	}
 }
 
 // Check finds settings that cannot work.
@@ -62,6 +72,8 @@ func (c *Config) Check() error {
 		return errors.New("the grant and the credit must be from 100ms to 24h")
 	case c.Volume < 1 || c.Volume > camel.MaxVolume:
 		return errors.New("the volume must be from 1 to 4294967295 octets")
+	case c.PauseEvery != 0 && c.PauseEvery < camel.Tenth:
+		return errors.New("the mean time between pauses must be at least 100ms")
 	case c.IdleTest < camel.Tenth:
 		return errors.New("the silence before an activity test must be at least 100ms")
 	}
@@ -250,7 +262,8 @@ func (n *Node) send(message []byte) {
 		return
 	}
 	s := n.s
-	if s.lastAnswer = max(s.lastAnswer, n.answerTime()); s.State == dialogue.Closed {
+	s.lastAnswer = max(s.lastAnswer, n.answerTime())
+	if s.State == dialogue.Closed {
 		n.lastEnd = max(n.lastEnd, s.lastAnswer)
 	}
 	n.envelope = network.Envelope{Label: s.label, Called: s.called.bytes(), Calling: s.calling.bytes()}

@@ -54,7 +54,8 @@ func (c *chart) draw(a area) {
 			symbol = glyphs[len(c.series)-1-i]
 		}
 		legend := " " + symbol + " " + c.series[i].name
-		if x -= human.Width(legend); x > human.Width(c.title) {
+		x -= human.Width(legend)
+		if x > human.Width(c.title) {
 			a.text(x, 0, c.series[i].style, legend)
 		}
 	}

@@ -1,14 +1,12 @@
 package tui
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"github.com/gdamore/tcell/v2"
 
 	"github.com/capload/capload/internal/human"
-	"github.com/capload/capload/internal/output/report"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/run/session"
 	"github.com/capload/capload/stats"
@@ -92,20 +90,4 @@ func (t timeline) failures(calls *stats.Calls) *chart {
 
 func (t timeline) open() *chart {
 	return t.chart("Open dialogues", 1, t.line("open", t.first, func(p *measure.Point) float64 { return float64(p.Open) }))
-}
-
-// capacityChart is latency against rate, with a mark at each rate that failed.
-func capacityChart(l *look, s *session.Snapshot) *chart {
-	c := &chart{title: "ms against calls/s", xLabel: human.Number, floor: 0.1, to: max(1, s.Rate)}
-	c.series = []series{{name: "p99", style: l.second}, {name: "p50", style: l.first}}
-	for _, step := range slices.SortedStableFunc(slices.Values(s.Summary.Capacity.Steps), func(a, b stats.Step) int { return cmp.Compare(a.CPS, b.CPS) }) {
-		if latency := report.Opening(step.Latency); latency.Count > 0 {
-			c.series[0].points = append(c.series[0].points, point{step.CPS, latency.P99Ms})
-			c.series[1].points = append(c.series[1].points, point{step.CPS, latency.P50Ms})
-		}
-		if c.to = max(c.to, step.CPS); step.Verdict != stats.Pass {
-			c.marks = append(c.marks, step.CPS)
-		}
-	}
-	return c
 }

@@ -42,6 +42,12 @@ func (d *Dashboard) drawHeader(a area, s *session.Snapshot) {
 
 func (d *Dashboard) verdict(s *session.Snapshot) (string, tcell.Style) {
 	switch c := s.Summary.Capacity; {
+	case c != nil && c.Outage != nil:
+		return "OUTAGE", d.look.bad
+	case c != nil && c.Confirmed && c.Limit != stats.LimitInterrupted:
+		return "CARRIES " + human.Number(c.CPS) + "/s", d.look.good
+	case c != nil && c.WarmUp == nil:
+		return "WARMING UP", d.look.plain
 	case c != nil && c.CPS > 0:
 		return "SEARCHING: " + human.Number(c.CPS) + "/s holds", d.look.first
 	case c != nil:
@@ -96,13 +102,17 @@ func drawProgress(a area, s *session.Snapshot) {
 	case s.Stage != "":
 		state = s.Stage
 	}
-	bounded := s.End > 0 && s.End < schedule.Forever
-	if bounded && s.Elapsed >= 0 && s.Elapsed < s.End {
-		times += a.separator + human.Clock(s.End-s.Elapsed) + " left"
+	length, about := s.End, ""
+	if c := s.Summary.Capacity; c != nil && c.ExpectedSeconds > 0 {
+		length, about = human.Seconds(c.ExpectedSeconds), "about "
+	}
+	bounded := length > 0 && length < schedule.Forever
+	if bounded && s.Elapsed >= 0 && s.Elapsed < length {
+		times += a.separator + about + human.Clock(length-s.Elapsed) + " left"
 	}
 	x := max(a.text(0, 1, a.plain, state), min(28, a.w/3)) + 2
 	if end := a.right(1, a.plain, times) - 2; bounded {
-		a.bar(x, 1, end-x, float64(s.Elapsed)/float64(s.End), a.first)
+		a.bar(x, 1, end-x, float64(s.Elapsed)/float64(length), a.first)
 	}
 }
 

@@ -24,6 +24,10 @@ func (overviewPage) draw(a area, s *session.Snapshot) {
 	tiles, a := a.top(2)
 	drawTiles(tiles, s)
 	table := fittingPercentiles(s, a.w)
+	if s.Traffic != nil && a.h > 14 {
+		a.text(0, 0, a.dim, report.Traffic(s.Traffic, false))
+		_, a = a.top(1)
+	}
 	if a.h > 20 {
 		_, a = a.top(1)
 	}
@@ -39,7 +43,7 @@ func (overviewPage) draw(a area, s *session.Snapshot) {
 	t := recentTimeline(left, s)
 	t.rate().draw(left)
 	if s.Summary.Capacity != nil {
-		capacityChart(a.look, s).draw(right)
+		searchChart(a.look, s).draw(right)
 	} else {
 		t.latency().draw(right)
 	}
@@ -58,7 +62,7 @@ func drawRoomy(a area, s *session.Snapshot) {
 	}
 	slot, side := side.top(a.h * 3 / 8)
 	if s.Summary.Capacity != nil {
-		capacityChart(a.look, s).draw(slot)
+		searchChart(a.look, s).draw(slot)
 	} else {
 		recentTimeline(slot, s).open().draw(slot)
 	}
@@ -178,16 +182,8 @@ func drawJudgement(a area, s *session.Snapshot) area {
 		name.text(name.text(0, 0, style, sign+" "), 0, a.plain, text)
 		_, a = a.top(1)
 	}
-	if c := sum.Capacity; c != nil {
-		a = a.section("Steps: " + strings.Join(c.Thresholds, " "))
-		for _, step := range c.Steps[max(0, len(c.Steps)-a.h):] {
-			value := step.Reason
-			if value == "" {
-				value = "p99 " + human.Ms(report.Opening(step.Latency).P99Ms)
-			}
-			row(step.Reason == "", false, human.Number(step.CPS)+"/s", value[:min(len(value), max(0, a.w-12))])
-		}
-		return a
+	if sum.Capacity != nil {
+		return drawSteps(a, sum.Capacity)
 	}
 	a = a.section("Thresholds")
 	for _, passing := range []bool{false, true} {

@@ -24,7 +24,7 @@ func (p *trendPage) draw(a area, s *session.Snapshot) {
 		pair[1].draw(right)
 	}
 	if list = list.section("Findings"); len(findings) == 0 {
-		list.text(0, 0, a.dim, "No latency drift, failure burst or link outage.")
+		list.text(0, 0, a.dim, "No latency drift, stall, failure burst or link outage.")
 	}
 	for _, f := range findings[p.findings.scroll(len(findings), 1):] {
 		list = list.paragraph(a.warn, f.Text)

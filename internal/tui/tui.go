@@ -203,7 +203,8 @@ func (d *Dashboard) Draw(screen tcell.Screen) {
 	header, body := all.top(4)
 	body, footer := body.top(body.h - 1)
 	d.drawHeader(header, s)
-	if body = body.inset(1); d.help {
+	body = body.inset(1)
+	if d.help {
 		drawHelp(body, s)
 	} else {
 		d.pages[d.current].draw(body, s)

@@ -147,11 +147,11 @@ func TestItSaysWhenCaploadItselfIsBehind(t *testing.T) {
 }
 
 func TestASearchDrawsLatencyAgainstRate(t *testing.T) {
-	checked, pilot, err := capacity.Prepare(sim.Read(t, "calls: [{ring: 0s, hold: 100ms}]"), capacity.Settings{From: 100, To: 1e5, Step: 2 * time.Second, Precision: 0.02})
+	checked, search, err := capacity.Prepare(sim.Read(t, "calls: [{ring: 0s, hold: 100ms}]"), capacity.Settings{From: 100, To: 1e5, Step: 2 * time.Second, Precision: 0.02})
 	r := sim.Of(testkit.Must(checked, err))
-	r.Config.Pilot = pilot
+	r.Config.Pilot = search
 	s := newStage(t, r, Options{})
-	testkit.Contains(t, s.press("+p"), "Steps:", "400/s", "ms against calls/s")
+	testkit.Contains(t, s.press("+p"), "Steps:", "200/s", "warm-up took 0:06", "about", "ms against calls/s")
 	testkit.Equal(t, "orders", len(s.orders), 0)
 }
 

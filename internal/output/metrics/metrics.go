@@ -60,6 +60,8 @@ var (
 	open      = describe("open_dialogues", "Dialogues that are open.")
 	target    = describe("target_rate", "The scheduled rate, in calls per second.")
 	lag       = describe("send_lag_p99_seconds", "capload's own delay in sending, over the last seconds.")
+	messages  = describe("messages_total", "TCAP messages.", "direction")
+	capacity  = describe("capacity_rate", "The highest rate that has held in a search, in calls per second.")
 	linkUp    = describe("link_up", "Whether an association is active.", "link")
 	threshold = describe("threshold_pass", "Whether a threshold holds so far.", "threshold")
 )
@@ -70,7 +72,7 @@ var bounds = []float64{.0005, .001, .002, .005, .01, .02, .05, .1, .2, .5, 1, 2,
 type collector func() *session.Snapshot
 
 func (collector) Describe(to chan<- *prometheus.Desc) {
-	for _, d := range []*prometheus.Desc{calls, outcomes, failures, endings, releases, response, paused, latency, timeouts, open, target, lag, linkUp, threshold} {
+	for _, d := range []*prometheus.Desc{calls, outcomes, failures, endings, releases, response, paused, latency, timeouts, open, target, lag, messages, capacity, linkUp, threshold} {
 		to <- d
 	}
 }
@@ -127,6 +129,11 @@ func (c collector) Collect(to chan<- prometheus.Metric) {
 	send(target, prometheus.GaugeValue, s.Rate)
 	send(paused, prometheus.CounterValue, s.Summary.Generator.PausedSeconds)
 	send(lag, prometheus.GaugeValue, s.RecentLagMs/1000)
+	count(messages, s.Summary.Generator.MessagesSent, "sent")
+	count(messages, s.Summary.Generator.MessagesReceived, "received")
+	if c := s.Summary.Capacity; c != nil {
+		send(capacity, prometheus.GaugeValue, c.CPS)
+	}
 	for _, l := range s.Summary.Links {
 		flag(linkUp, l.State == link.Active.String(), l.Name)
 	}

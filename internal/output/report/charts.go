@@ -2,7 +2,6 @@ package report
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"image/color"
 	"math"
@@ -19,7 +18,6 @@ import (
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/output/runfolder"
 	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/stats"
 )
 
 // Charts are static SVG, so the report needs no script and prints as it looks.
@@ -111,7 +109,8 @@ func (c *chart) scale(mayBeLog bool) {
 		c.Y.Scale, c.Y.Tick.Marker = plot.LogScale{}, relabel(plot.LogTicks{}, human.Short)
 		return
 	}
-	if c.Y.Min, c.Y.Max = 0, c.Y.Max*1.1; !(c.Y.Max > 0) {
+	c.Y.Min, c.Y.Max = 0, c.Y.Max*1.1
+	if !(c.Y.Max > 0) {
 		c.Y.Max = 1
 	}
 }
@@ -205,32 +204,5 @@ func percentileChart(measured *measure.Tally) *chart {
 	}
 	c.X.Tick.Marker = plot.ConstantTicks(ticks)
 	c.scale(true)
-	return c
-}
-
-func capacityChart(capacity *stats.Capacity) *chart {
-	c := newChart("Latency by rate (× failed)", "calls/s", "ms")
-	var p50, p99, passed, failed plotter.XYs
-	for _, step := range slices.SortedStableFunc(slices.Values(capacity.Steps), func(a, b stats.Step) int { return cmp.Compare(a.CPS, b.CPS) }) {
-		if l := Opening(step.Latency); l.Count > 0 {
-			p50, p99 = append(p50, plotter.XY{X: step.CPS, Y: l.P50Ms}), append(p99, plotter.XY{X: step.CPS, Y: l.P99Ms})
-			if step.Verdict == stats.Pass {
-				passed = append(passed, p99[len(p99)-1])
-			} else {
-				failed = append(failed, p99[len(p99)-1])
-			}
-		}
-	}
-	if len(p99) == 0 {
-		return nil
-	}
-	c.line("p50", blue, false, p50)
-	c.line("p99", purple, true, p99)
-	c.dots(teal, draw.CircleGlyph{}, 2.5, passed)
-	c.dots(crimson, draw.CrossGlyph{}, 3.5, failed)
-	c.scale(true)
-	if c.X.Min = 0; capacity.CPS > 0 {
-		c.line("capacity", teal, true, plotter.XYs{{X: capacity.CPS, Y: c.Y.Min}, {X: capacity.CPS, Y: c.Y.Max}})
-	}
 	return c
 }

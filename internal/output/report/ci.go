@@ -42,6 +42,9 @@ func Markdown(w io.Writer, s *stats.Summary) error {
 		}
 		b.WriteString("\n")
 	}
+	if s.Run.Command != "" { // indented, so that it is code whatever it holds
+		fmt.Fprintf(&b, "\n## To repeat the run\n\n    %s\n", human.Text(s.Run.Command))
+	}
 	_, err := io.WriteString(w, b.String())
 	return err
 }

@@ -51,20 +51,18 @@ func HTML(w io.Writer, r *runfolder.Result) error {
 	s := r.Summary
 	page := htmlPage{
 		Summary: s, Headline: Headline(s), Facts: Facts(s), Tables: Tables(s, mostReportFailures),
-		Ladders: ladders(r), Health: health(s), Links: linkTable(s), Command: command(r.Record), Profile: r.Profile,
+		Ladders: ladders(r), Health: health(s), Links: linkTable(s), Command: r.Record.Command(runfolder.ProfileFile), Profile: r.Profile,
 	}
 	charts := append(timeCharts(r), percentileChart(r.Measured))
 	if s.Capacity != nil {
-		charts = append([]*chart{capacityChart(s.Capacity)}, charts...)
+		charts = append([]*chart{capacityChart(s.Capacity), overloadChart(s.Capacity)}, charts...)
 	}
 	for _, c := range charts {
 		if c != nil {
 			page.Charts = append(page.Charts, htmlChart{c.title, c.legend, template.HTML(c.svg())})
 		}
 	}
-	t, err := template.New("report").Funcs(template.FuncMap{
-		"clock": func(seconds float64) string { return human.Clock(human.Seconds(seconds)) },
-	}).Parse(htmlText)
+	t, err := template.New("report").Funcs(template.FuncMap{"clock": clock}).Parse(htmlText)
 	if err != nil {
 		return err
 	}
@@ -111,13 +109,4 @@ func linkTable(s *stats.Summary) *Table {
 		t.add(l.Name, l.State, human.Count(l.Received), human.Count(l.Losses))
 	}
 	return t
-}
-
-// command repeats the run, from its folder.
-func command(r *measure.Record) string {
-	words := []string{"capload", "run", runfolder.ProfileFile}
-	if len(r.Repeat) > 0 {
-		words[1], words = r.Repeat[0], append(words, r.Repeat[1:]...)
-	}
-	return strings.Join(words, " ")
 }

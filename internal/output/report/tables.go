@@ -88,6 +88,9 @@ func ThresholdTable(s *stats.Summary) *Table {
 		case th.Undecided:
 			result = "cannot tell"
 		}
+		if th.TooShort {
+			result += ", too short to be sure"
+		}
 		t.add(th.Expr, th.Actual, th.SCPActual, result)
 	}
 	if !slices.ContainsFunc(s.Thresholds, func(th stats.Threshold) bool { return th.SCPActual != "" }) {
@@ -142,19 +145,13 @@ func FailureTable(s *stats.Summary, most int) *Table {
 	return t
 }
 
-// StepTable lists the steps of a capacity search.
-func StepTable(c *stats.Capacity) *Table {
-	t := &Table{Title: "Steps", Head: []string{"step", "calls/s", "length", "p50", "p99", "failed", "gapped", "result"}, Left: 1, Remark: true}
-	for i, step := range c.Steps {
-		l, result := Opening(step.Latency), string(step.Verdict)
-		switch {
-		case step.Reason != "":
-			result += ": " + step.Reason
-		case step.Confirmation:
-			result += ", confirmed"
+// IntervalTable gives the percentiles' confidence intervals, if the run has them.
+func IntervalTable(g *stats.Group) *Table {
+	t := &Table{Title: "Latency, with 95% confidence", Head: []string{"95% confidence", "p50", "p90", "p99", "p99.9"}, Left: 1}
+	for op := range measure.Operations {
+		if in, has := g.Intervals[op.String()]; has {
+			t.add(op.String(), measure.DescribeInterval(in.P50), measure.DescribeInterval(in.P90), measure.DescribeInterval(in.P99), measure.DescribeInterval(in.P999))
 		}
-		t.add(fmt.Sprint(i+1), human.Number(step.CPS), human.Clock(human.Seconds(step.DurationSeconds)), MsOrDash(l.Count, l.P50Ms), MsOrDash(l.Count, l.P99Ms),
-			human.Percent(step.Calls.Failed, step.Calls.Started), human.Percent(step.Calls.Gapped, step.Calls.Offered), result)
 	}
 	return t
 }
@@ -163,8 +160,11 @@ func StepTable(c *stats.Capacity) *Table {
 func Tables(s *stats.Summary, mostFailures int) (tables []*Table) {
 	if s.Capacity != nil {
 		tables = append(tables, StepTable(s.Capacity))
+		if s.Capacity.Beyond != nil {
+			tables = append(tables, OverloadTable(s.Capacity.Beyond))
+		}
 	} else {
-		tables = append(tables, LatencyTable(&s.Group))
+		tables = append(tables, LatencyTable(&s.Group), IntervalTable(&s.Group))
 	}
 	if len(s.Types) > 1 {
 		tables = append(tables, TypeTable(s))
@@ -201,9 +201,14 @@ func (t *Table) Write(w io.Writer, style Style) {
 		t.Fit(style.Width - 2)
 	}
 	for i, line := range t.Lines() {
-		if i == 0 {
+		switch {
+		case i == 0:
 			line = "\n  " + style.paint(dim, line)
-		} else {
+		case t.Remark && style.Width > 0 && human.Width(line) > style.Width-2:
+			row := t.Rows[i-1]
+			start := strings.TrimSuffix(line, strings.TrimRight(row[len(row)-1], " "))
+			line = "  " + start + style.hang(2+human.Width(start), line[len(start):])
+		default:
 			line = "  " + line
 		}
 		fmt.Fprintln(w, line)

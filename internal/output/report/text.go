@@ -37,7 +37,7 @@ func (s Style) paint(code, text string) string {
 
 // hang folds text that starts at a column, to go on under itself.
 func (s Style) hang(column int, text string) string {
-	if s.Width < 2*column+20 {
+	if s.Width < column+24 {
 		return text
 	}
 	return strings.Join(human.Fold(text, s.Width-column), "\n"+strings.Repeat(" ", column))
@@ -103,7 +103,7 @@ func Facts(s *stats.Summary) []Fact {
 	if s.WarmUp != nil {
 		unjudged := "in the warm-up"
 		if s.Capacity != nil {
-			unjudged = "were probes between steps"
+			unjudged = "in the warm-up, or between steps"
 		}
 		books += fmt.Sprintf(" (%s %s)", human.Count(s.WarmUp.Offered), unjudged)
 	}
@@ -115,7 +115,10 @@ func Facts(s *stats.Summary) []Fact {
 		facts = append(facts, Fact{"rate", fmt.Sprintf("%s calls/s offered, %s achieved (%s BHCA); %s open at the peak",
 			human.Number(s.Rate.OfferedCPS), human.Number(s.Rate.AchievedCPS), human.Short(s.Rate.AchievedCPS*3600), human.Count(c.PeakConcurrent))})
 	} else {
-		facts = append(facts, Fact{"thresholds", strings.Join(s.Capacity.Thresholds, ", ")})
+		facts = append(facts, capacityFacts(s.Capacity)...)
+	}
+	if s.Traffic != nil {
+		facts = append(facts, Fact{"traffic", Traffic(s.Traffic, false)})
 	}
 	if c.Completed > 0 {
 		facts = append(facts, Fact{"outcomes", Outcomes(&s.Group)})
@@ -180,7 +183,8 @@ func Text(w io.Writer, s *stats.Summary, style Style) {
 	}
 	fmt.Fprintf(w, "\n%s  %s\n", style.paint(verdictColours[s.Verdict], verdict), style.paint(bold, style.hang(len(verdict)+2, Headline(s))))
 	for _, reason := range s.Reasons {
-		if reason = human.Text(reason); !strings.HasPrefix(Headline(s), reason) {
+		reason = human.Text(reason)
+		if !strings.HasPrefix(Headline(s), reason) {
 			fmt.Fprintf(w, "%*s  %s\n", len(verdict), "", style.hang(len(verdict)+2, reason))
 		}
 	}
@@ -205,5 +209,8 @@ func Text(w io.Writer, s *stats.Summary, style Style) {
 		if advice := Advice(s.Failures[0]); advice != "" {
 			fmt.Fprintf(w, "\n  %s\n", style.hang(2, human.Text(advice)))
 		}
+	}
+	if s.Run.Command != "" { // on one line, to be copied
+		fmt.Fprintf(w, "\n  to repeat it: %s\n", human.Text(s.Run.Command))
 	}
 }

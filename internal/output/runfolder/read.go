@@ -32,6 +32,7 @@ type Result struct {
 func Read(dirs ...string) (*Result, error) {
 	result := &Result{Dirs: dirs}
 	from := map[int]string{} // by shard
+	var commands []string
 	for _, dir := range dirs {
 		r, err := readRecord(dir)
 		if err != nil {
@@ -47,8 +48,10 @@ func Read(dirs ...string) (*Result, error) {
 			}
 			from[shard.Index] = dir
 		}
+		commands = append(commands, Command(r, dir))
 		result.add(dir, r)
 	}
+	result.Record.Run.Command = strings.Join(commands, " & ")
 	noteMissing(result.Record, from)
 	var z measure.Summarizer
 	result.Summary, result.Measured = z.Summary(result.Record, false), &z.Measured
@@ -65,6 +68,9 @@ func (result *Result) add(dir string, r *measure.Record) {
 	if result.Record == nil {
 		profile, _ := os.ReadFile(filepath.Join(dir, ProfileFile)) // a report can do without
 		result.Record, result.Profile = r, string(profile)
+		if strings.HasPrefix(result.Profile, headingStart) {
+			_, result.Profile, _ = strings.Cut(result.Profile, "\n")
+		}
 		return
 	}
 	if gap := r.Run.Started.Sub(result.Record.Run.Started).Abs(); gap > apart {
@@ -133,8 +139,10 @@ func (result *Result) Save(dir string) error {
 		return err
 	}
 	r := result.Record
+	r.Run.Command = Command(r, dir)
+	result.Summary.Run.Command = r.Run.Command
 	return cmp.Or(
-		os.WriteFile(f.file(ProfileFile), []byte(result.Profile), 0o666),
+		os.WriteFile(f.file(ProfileFile), []byte(Heading(r)+result.Profile), 0o666),
 		WriteJSON(f.file(StateFile), state{Format, r}, ""),
 		WriteJSON(f.file(HistoryFile), history{Format, r.History, r.Samples}, ""),
 		WriteJSON(f.file(SummaryFile), result.Summary, "  "))

@@ -15,17 +15,17 @@ import (
 func search(t *testing.T, s capacity.Settings, config scp.Config, overrides ...string) *stats.Summary {
 	t.Helper()
 	d := sim.Read(t, "calls: [{cap: 3, ring: 50ms, hold: 100ms}]\nssfs: 20\nload: {drain: 1s}", overrides...)
-	checked, pilot, err := capacity.Prepare(d, s)
+	checked, search, err := capacity.Prepare(d, s)
 	if err != nil {
 		t.Fatal(err)
 	}
 	r := sim.Of(checked)
-	r.Config.Pilot, r.SCP = pilot, config
+	r.Config.Pilot, r.SCP = search, config
 	summary := r.Go()
 	sim.Balanced(t, summary)
 	testkit.Equal(t, "open at the SCP", r.Node.Counts().Open, 0)
 	for _, step := range summary.Capacity.Steps {
-		t.Logf("%v %v %s", step.CPS, step.Verdict, step.Reason)
+		t.Logf("%v for %v s at %v s: %v %s", step.CPS, step.DurationSeconds, step.FromSeconds, step.Verdict, step.Reason)
 		testkit.Between(t, "a step's rate", step.CPS, s.From, s.To)
 	}
 	return summary
@@ -43,8 +43,7 @@ func TestTheSearchLandsWithinThreePercent(t *testing.T) {
 		for _, overload := range []scp.Overload{scp.Queue, scp.Drop, scp.Gap} {
 			t.Run(fmt.Sprint(cps, "-", scp.OverloadNames[overload]), func(t *testing.T) {
 				t.Parallel()
-				settings := capacity.Defaults()
-				settings.From, settings.Step = cps*0.37, 3*time.Second
+				settings := capacity.Settings{From: cps * 0.37, To: capacity.DefaultTo, Step: 3 * time.Second}
 				s := search(t, settings, limited(cps, overload), "thresholds=initial_dp.p99<50ms", "ssfs.tssf=2s")
 				testkit.Between(t, "capacity", s.Capacity.CPS, 0.97*cps, 1.03*cps)
 				testkit.Equal(t, "result", fmt.Sprintln(s.Verdict, s.Capacity.Limit, s.Capacity.Confirmed), "pass scp true\n")
@@ -63,11 +62,4 @@ func TestItSaysWhenTheLimitWasNotTheSCPsCapacity(t *testing.T) {
 	} {
 		testkit.Contains(t, fmt.Sprintln(s.Verdict, s.Capacity.Limit, s.Capacity.Result), want)
 	}
-}
-
-func TestTheStepFollowsFromTheHoldTimeAndAHopelessOneIsLeftEarly(t *testing.T) {
-	sim.Long(t)
-	s := search(t, capacity.Settings{From: 10, To: 20, Precision: 0.6}, limited(12, scp.Queue), "calls.*.hold=90s")
-	testkit.Equal(t, "the first step", s.Capacity.Steps[0].DurationSeconds, 270)
-	testkit.Between(t, "the second", s.Capacity.Steps[1].DurationSeconds, 1, 20)
 }

@@ -1,130 +1,166 @@
-// Package capacity finds the highest rate at which an SCP holds its thresholds.
+// Package capacity finds the highest rate at which an SCP reliably holds its thresholds.
 //
-// Search decides which rate to try next. Pilot runs each as a step, judges it,
-// and lets the SCP recover.
+//	warm-up ──► step ──► step ──► ... ──► overload ──► recovery
+//	              │       ▲               (with Beyond)
+//	              └► probing, after a failure
+//
+// A Search does one of these activities at a time. Its bracket picks each step's
+// rate and length from the trials so far, and no trial is final: the rates at both
+// ends are tried again until their results repeat.
 package capacity
 
 import (
-	"fmt"
 	"math"
-	"strconv"
+	"time"
 
-	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/engine/schedule"
+	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/stats"
 )
 
-// MaxSteps bounds a search.
-const MaxSteps = 60
+// MaxSteps bounds a search. Each step takes two of the 256 phases.
+const MaxSteps = 120
 
-// trial is how one rate went.
-type trial struct {
-	rate         float64
-	confirmation bool
-	passed       bool
-	blame        stats.Limit // if it did not
-	reason       string
+// Search steers a run. It is a session.Pilot.
+type Search struct {
+	settings   Settings
+	life, tssf time.Duration
+	judge      judge
+	bracket    bracket
+	health     health
+
+	activity activity      // nil before the start
+	phase    measure.Phase // the next that is unused
+	steps    []stats.Step
+	warmUp   *stats.WarmUp
+	overload *overload
+	outage   *stats.Outage
+	lastRate float64
 }
 
-// search doubles the rate until it fails, halves the gap until it is within the
-// precision, and then confirms. If a confirmation fails it backs off, further each time.
-type search struct {
-	from, to  float64
-	precision float64
-	toLimit   stats.Limit // why it may not go above to
-	trials    []trial
+// activity is what a search is doing.
+type activity interface {
+	// observe takes a report, and returns itself or what follows it.
+	observe(s *Search, r *report) activity
 }
 
-// bounds returns the lowest failure, if any, and the highest pass below it.
-func (s *search) bounds() (best, ceiling *trial) {
-	for i := range s.trials {
-		if t := &s.trials[i]; !t.passed && (ceiling == nil || t.rate <= ceiling.rate) {
-			ceiling = t
-		}
-	}
-	for i := range s.trials {
-		if t := &s.trials[i]; t.passed && (ceiling == nil || t.rate < ceiling.rate) && (best == nil || t.rate >= best.rate) {
-			best = t
-		}
-	}
-	return best, ceiling
+// report is a run as it stands, with the means to steer it.
+type report struct {
+	*measure.Record
+	latest *measure.Interval
+	steer  func([]schedule.Piece) (from time.Duration)
 }
 
-// round keeps three significant digits, so that rates read well.
-func round(rate float64) float64 {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(rate, 'e', 2, 64), 64)
-	return rounded
+// over is the activity of a search that has ended.
+type over struct{}
+
+func (over) observe(*Search, *report) activity { return over{} }
+
+func end(r *report) activity {
+	r.steer(nil)
+	return over{}
 }
 
-// next returns the trial to make, or false when the search is over.
-func (s *search) next() (trial, bool) {
-	best, ceiling := s.bounds()
+func pause(name string) schedule.Piece { return steady(name, 0, schedule.Forever, measure.WarmUp) }
+
+func steady(name string, rate float64, length time.Duration, phase measure.Phase) schedule.Piece {
+	return schedule.Piece{Name: name, Length: length, From: rate, To: rate, Phase: phase}
+}
+
+// Begin says what the search will do.
+func (s *Search) Begin(r *measure.Record) { s.publish(r) }
+
+// Observe moves the search on.
+func (s *Search) Observe(record *measure.Record, latest *measure.Interval, steer func([]schedule.Piece) time.Duration) {
+	r := &report{record, latest, steer}
+	s.health.observe(r)
 	switch {
-	case len(s.trials) == 0:
-		return trial{rate: s.from}, true
-	case len(s.trials) >= MaxSteps || ceiling != nil && ceiling.rate <= s.from:
-		return trial{}, false
-	case ceiling == nil && best.rate < s.to:
-		return trial{rate: min(2*best.rate, s.to)}, true
-	}
-	if ceiling != nil {
-		middle := round((best.rate + ceiling.rate) / 2)
-		if ceiling.rate-best.rate > s.precision*ceiling.rate && middle > best.rate && middle < ceiling.rate {
-			if !ceiling.confirmation {
-				return trial{rate: middle}, true
-			}
-			// Short steps have proved too kind here, so go on with long ones.
-			if lower := round(ceiling.rate * (1 - s.precision*math.Pow(2, s.failedConfirmations()-1))); !best.confirmation && lower > best.rate && lower < ceiling.rate {
-				return trial{rate: lower, confirmation: true}, true
-			}
-			if best.confirmation && ceiling.rate-best.rate > 1.5*s.precision*ceiling.rate {
-				return trial{rate: middle, confirmation: true}, true
-			}
-		}
-	}
-	return trial{rate: best.rate, confirmation: true}, !best.confirmation
-}
-
-func (s *search) failedConfirmations() (n float64) {
-	for _, t := range s.trials {
-		if t.confirmation && !t.passed {
-			n++
-		}
-	}
-	return n
-}
-
-func carried(rate float64) string {
-	return fmt.Sprintf("%s calls/s, %s BHCA", human.Number(rate), human.Short(rate*3600))
-}
-
-// conclude says what the trials show. Over is false while more are to come.
-func (s *search) conclude(c *stats.Capacity, over bool) {
-	best, ceiling := s.bounds()
-	c.CPS, c.Confirmed, c.Limit = 0, false, s.toLimit
-	if best != nil {
-		c.CPS, c.Confirmed = best.rate, best.confirmation
-	}
-	if ceiling != nil {
-		c.Limit = ceiling.blame
-	}
-	atLeast := "the SCP carries at least " + carried(c.CPS)
-	if best == nil {
-		atLeast = "nothing is known of the SCP's capacity"
-	}
-	switch {
-	case !over:
-		c.Limit, c.Result = stats.LimitInterrupted, "the search is unfinished; "+atLeast
-	case c.Limit == stats.LimitSCP && best == nil:
-		c.Limit, c.Result = stats.LimitFrom, fmt.Sprintf("even --from failed: at %s calls/s, %s", human.Number(ceiling.rate), ceiling.reason)
-	case c.Limit == stats.LimitSCP:
-		c.Result = fmt.Sprintf("the SCP carries %s; at %s, %s", carried(c.CPS), human.Number(ceiling.rate), ceiling.reason)
-	case c.Limit == stats.LimitTo:
-		c.Result = atLeast + "; the limit was --to, not the SCP"
-	case ceiling == nil:
-		c.Result = atLeast + "; the limit was the subscriber pool, not the SCP: a higher rate needs more subscribers"
-	case c.Limit == stats.LimitSubscribers:
-		c.Result = fmt.Sprintf("%s; the limit was the subscriber pool, not the SCP: at %s, %s", atLeast, human.Number(ceiling.rate), ceiling.reason)
+	case s.activity == nil:
+		s.activity = s.startWarmUp(r)
+	case s.activity == over{}:
+	case s.health.dead(r):
+		s.noteOutage(r)
+		s.activity = end(r)
 	default:
-		c.Result = fmt.Sprintf("%s; the limit was capload, not the SCP: at %s, %s", atLeast, human.Number(ceiling.rate), ceiling.reason)
+		s.activity = s.activity.observe(s, r)
 	}
+	s.publish(record)
 }
+
+// Stop ends the search where it stands.
+func (s *Search) Stop(r *measure.Record) {
+	s.publish(r)
+	r.Capacity.ExpectedSeconds = 0
+}
+
+// GaveUp reports whether the SCP is gone.
+func (s *Search) GaveUp() bool { return s.outage != nil }
+
+// advance starts the next step, or what follows the last.
+func (s *Search) advance(r *report) activity {
+	r.Total.Retire(s.phase)
+	if t, more := s.bracket.next(); more {
+		return s.startStep(r, t)
+	}
+	if found := s.bracket.conclude(); s.settings.Beyond {
+		if found.Confirmed && found.Limit == stats.LimitSCP {
+			return s.startOverload(r, found.CPS)
+		}
+		r.Note("--beyond was left out, because the search did not find the SCP's limit")
+	}
+	return end(r)
+}
+
+func (s *Search) takePhases(n int) (first measure.Phase) {
+	first = s.phase
+	s.phase += measure.Phase(n)
+	return first
+}
+
+func (s *Search) publish(r *measure.Record) {
+	c := s.bracket.conclude()
+	c.Steps, c.WarmUp, c.Outage = append([]stats.Step{}, s.steps...), s.warmUp, s.outage
+	for _, t := range s.judge.all.Thresholds {
+		c.Thresholds = append(c.Thresholds, t.Expr)
+	}
+	if c.Holds != nil {
+		for _, n := range c.Holds.Steps {
+			if step := &s.steps[n-1]; step.Verdict == stats.Pass {
+				c.Traffic = step.Traffic
+			}
+		}
+	}
+	if s.overload != nil {
+		c.Beyond = s.overload.result(s, r)
+	}
+	switch {
+	case s.outage != nil && s.overload != nil:
+		c.Result += "; then " + s.outage.Text
+	case s.outage != nil:
+		c.Limit, c.Result = stats.LimitOutage, s.outage.Text+"; "+atLeast(c.CPS)
+	}
+	if s.activity != (over{}) {
+		c.ExpectedSeconds = math.Round((r.Elapsed + s.timeLeft(r.Elapsed)).Seconds())
+	}
+	r.Capacity = c
+}
+
+// timeLeft is a guess, which takes every trial to come out as the SCP's capacity says.
+func (s *Search) timeLeft(now time.Duration) time.Duration {
+	if s.overload != nil {
+		return max(0, s.overload.expectedEnd()-now)
+	}
+	left := s.bracket.timeLeft()
+	switch a := s.activity.(type) {
+	case nil, *warmUp:
+		left += max(0, usualWarmUp-now)
+	case *step:
+		left = max(left-(now-a.from), a.until-now, 0)
+	}
+	if s.settings.Beyond {
+		left += time.Duration(len(overloadPercents)+1) * s.stageLength()
+	}
+	return left
+}
+
+func seconds(d time.Duration) float64 { return d.Round(time.Millisecond).Seconds() }

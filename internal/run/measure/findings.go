@@ -108,6 +108,7 @@ func (r *Record) Findings() []stats.Finding {
 				l.Name, human.Number(l.BlockedSeconds)))
 		}
 	}
+	found = append(found, r.Total.Stalls.findings()...)
 	if r.Capacity == nil {
 		found = append(found, r.History.drift()...)
 	}

@@ -59,6 +59,19 @@ func (h *Histogram) Ms(percentile float64) float64 {
 	return float64(h.h.ValueAtPercentile(percentile)/1000) / 1000
 }
 
+// Above counts the times beyond a limit in milliseconds.
+func (h *Histogram) Above(ms float64) (n uint64) {
+	if h.Ms(100) <= ms {
+		return 0
+	}
+	for _, bar := range h.h.Distribution() {
+		if float64(bar.To/1000)/1000 > ms {
+			n += uint64(bar.Count)
+		}
+	}
+	return n
+}
+
 // MeanMs returns the mean in milliseconds.
 func (h *Histogram) MeanMs() float64 {
 	if h.Count() == 0 {

@@ -35,6 +35,8 @@ type Record struct {
 	Planned   time.Duration `json:"planned"`    // the length of the offering; 0 if it has no end
 	StoppedAt time.Duration `json:"stopped_at"` // when the offering was ended early; else 0
 
+	Holding time.Duration `json:"holding"` // for how long the mean call holds a circuit
+
 	// Missing is set by whoever finds that shards are absent. It is not saved,
 	// because they may yet be added.
 	Missing string `json:"-"`

@@ -15,13 +15,15 @@ type Group struct {
 // Sheet is what was counted over some time: by a worker in a second, or by
 // everyone in a whole run.
 type Sheet struct {
-	Groups   []*Group  `json:"groups"`
-	Lag      Histogram `json:"lag"`
-	Share    Histogram `json:"share"` // capload's own, of each latency
-	Pauses   Pauses    `json:"pauses"`
-	Sent     uint64    `json:"sent"` // messages
-	Received uint64    `json:"received"`
-	Stray    uint64    `json:"stray"`
+	Groups []*Group  `json:"groups"`
+	Lag    Histogram `json:"lag"`
+	Share  Histogram `json:"share"` // capload's own, of each latency
+	Pauses Pauses    `json:"pauses"`
+	Stalls Stalls    `json:"stalls,omitzero"`
+	Volume
+	Stray uint64 `json:"stray"`
+
+	Batches [Operations]Batches `json:"batches"` // of the offered calls after the warm-up
 
 	latest [256]*Group // by type: nearly always the one wanted
 }
@@ -53,9 +55,12 @@ func (s *Sheet) Add(other *Sheet) {
 	s.Lag.Add(&other.Lag)
 	s.Share.Add(&other.Share)
 	s.Pauses.Add(other.Pauses)
-	s.Sent += other.Sent
-	s.Received += other.Received
+	s.Stalls.Add(&other.Stalls)
+	s.Volume.Add(other.Volume)
 	s.Stray += other.Stray
+	for op := range s.Batches {
+		s.Batches[op].Add(&other.Batches[op])
+	}
 }
 
 // Reset empties s. It keeps the memory of its groups, except those of earlier
@@ -73,7 +78,23 @@ func (s *Sheet) Reset() {
 	s.Lag.Reset()
 	s.Share.Reset()
 	clear(s.latest[:])
-	s.Sent, s.Received, s.Stray, s.Pauses = 0, 0, 0, Pauses{}
+	s.Volume, s.Stray, s.Pauses, s.Stalls = Volume{}, 0, Pauses{}, Stalls{List: s.Stalls.List[:0]}
+	for op := range s.Batches {
+		s.Batches[op].Reset()
+	}
+}
+
+// Retire moves the measured phases before the given one into Measured, which
+// keeps a search from holding histograms for every step.
+func (s *Sheet) Retire(before Phase) {
+	old := func(g *Group) bool { return g.Phase > Measured && g.Phase < before }
+	for _, g := range s.Groups {
+		if old(g) {
+			s.Group(Measured, uint8(g.Type)).Add(&g.Tally)
+		}
+	}
+	s.Groups = slices.DeleteFunc(s.Groups, old)
+	clear(s.latest[:])
 }
 
 // Sum adds the groups that keep accepts to t.

@@ -81,11 +81,25 @@ func (s Sketch) Count() (total uint64) {
 
 // Ms returns a percentile in milliseconds, or NaN if s is empty.
 func (s Sketch) Ms(percentile float64) float64 {
-	rank, seen := max(1, uint64(math.Ceil(percentile/100*float64(s.Count())))), uint64(0)
+	if s.Count() == 0 {
+		return math.NaN()
+	}
+	return BucketMs(s.bucketAt(percentile))
+}
+
+func (s Sketch) bucketAt(percentile float64) int {
+	const rounding = 1e-6
+	rank, seen := max(1, uint64(math.Ceil(percentile/100*float64(s.Count())-rounding))), uint64(0)
 	for i, n := range s.Counts {
-		if seen += n; seen >= rank {
-			return BucketMs(s.First + i)
+		seen += n
+		if seen >= rank {
+			return s.First + i
 		}
 	}
-	return math.NaN()
+	return s.First + len(s.Counts)
+}
+
+// above counts the times in later buckets.
+func (s Sketch) above(bucket int) uint64 {
+	return Sketch{Counts: s.Counts[min(max(bucket+1-s.First, 0), len(s.Counts)):]}.Count()
 }

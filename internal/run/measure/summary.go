@@ -22,13 +22,25 @@ func (z *Summarizer) Summary(r *Record, live bool) *stats.Summary {
 	j := r.judge(!live, &z.Measured)
 	s := &stats.Summary{
 		Format: stats.Format, Verdict: j.Verdict, Reasons: j.Reasons, Thresholds: j.Thresholds, Partial: !r.Ended && !live || r.Missing != "",
-		Group: z.group(r, r.Rules.Offered), Rate: r.rate(&z.Measured.Counts), Generator: r.generator(),
+		Stalls: r.Total.Stalls.Summary(), Group: z.group(r, r.Rules.Offered), Rate: r.rate(&z.Measured.Counts), Generator: r.generator(),
 		Types: map[string]stats.Group{}, Capacity: r.Capacity, Stopped: r.stopped(!live), Findings: r.Findings(), Run: r.Run,
 		Changes: append([]stats.Change{}, r.Changes...), Links: append([]stats.Link{}, r.Standing.Links...),
 	}
 	s.Calls.PeakConcurrent, s.Run.DurationSeconds = r.PeakOpen, seconds(r.Elapsed)
+	withNoise := !live && r.Capacity == nil
+	if withNoise {
+		r.addIntervals(&s.Group, &z.Measured)
+		r.markTooShort(s, &z.Measured)
+	}
+	if r.Capacity == nil {
+		s.Traffic = r.traffic(s)
+	}
 	for i, name := range r.Rules.Types {
-		s.Types[name] = z.group(r, func(g *Group) bool { return g.Type == i })
+		g := z.group(r, func(g *Group) bool { return g.Type == i })
+		if withNoise {
+			r.addIntervals(&g, &z.scratch)
+		}
+		s.Types[name] = g
 	}
 	if g := z.group(r, func(g *Group) bool { return !r.Rules.Offered(g) }); g.Calls.Started > 0 {
 		s.SCPInitiated = &g
@@ -85,9 +97,9 @@ func (r *Record) judge(over bool, measured *Tally) Judgement {
 func judgeCapacity(c *stats.Capacity, over bool) Judgement {
 	j := newJudgement()
 	switch {
-	case c.Limit == stats.LimitFrom:
+	case c.Limit == stats.LimitFrom || c.Outage != nil:
 		j.fail(c.Result)
-	case c.Limit == stats.LimitGenerator || c.Limit == stats.LimitSubscribers || c.Limit == stats.LimitInterrupted && over:
+	case c.Limit == stats.LimitGenerator || c.Limit == stats.LimitSubscribers || c.Limit == stats.LimitUndecided || c.Limit == stats.LimitInterrupted && over:
 		j.Doubt(c.Result)
 	}
 	return j

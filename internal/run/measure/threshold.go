@@ -25,6 +25,7 @@ type Threshold struct {
 	limit      float64 // milliseconds, percent or a count
 	percent    bool
 	op         Operation
+	percentile float64                  // of a latency metric that is one
 	latency    func(*Histogram) float64 // set for a latency metric
 	count      counter                  // set for any other
 }
@@ -79,7 +80,7 @@ func (t *Threshold) findStatistic(statistic string) error {
 	switch m := percentileName.FindStringSubmatch(statistic); {
 	case m != nil:
 		p, _ := strconv.ParseFloat(strings.Replace(m[1], "_", ".", 1), 64) // the pattern admits only numbers
-		t.latency = func(h *Histogram) float64 { return h.Ms(p) }
+		t.percentile, t.latency = p, func(h *Histogram) float64 { return h.Ms(p) }
 	case statistic == "max":
 		t.latency = func(h *Histogram) float64 { return h.Ms(100) }
 	case statistic == "mean":

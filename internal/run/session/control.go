@@ -94,7 +94,8 @@ func (s *Session) FollowProfile() {
 // TogglePause stops or restarts new calls. Open calls and the clock go on.
 func (s *Session) TogglePause() {
 	s.adjust(func(c *control, _ float64) string {
-		if c.paused = !c.paused; c.paused {
+		c.paused = !c.paused
+		if c.paused {
 			return "paused"
 		}
 		return "resumed"

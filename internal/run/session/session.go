@@ -12,8 +12,10 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/engine/schedule"
+	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/output/runfolder"
@@ -36,10 +38,14 @@ type Source interface {
 
 // Pilot steers a run by its results, as a capacity search does.
 type Pilot interface {
+	// Begin is called before the run starts, to say what is to come.
+	Begin(r *measure.Record)
 	// Observe is called after each report.
 	Observe(r *measure.Record, latest *measure.Interval, steer func(pieces []schedule.Piece) (from time.Duration))
 	// Stop tells it that the run is ending.
 	Stop(r *measure.Record)
+	// GaveUp reports whether the SCP is gone, so that a drain would only wait.
+	GaveUp() bool
 }
 
 // Clock is the time that a session goes by.
@@ -106,7 +112,7 @@ func New(c Config) (*Session, error) {
 	if !c.StartAt.IsZero() {
 		s.origin, salt = max(s.origin, clock.At(c.StartAt)), c.StartAt.UTC().String()
 	}
-	s.record = measure.Record{Rules: c.Profile.Rules, Repeat: c.Repeat, Run: stats.Run{
+	s.record = measure.Record{Rules: c.Profile.Rules, Repeat: c.Repeat, Holding: holding(p), Run: stats.Run{
 		ID: d.Fingerprint(fmt.Sprint(p.Shard.Count, salt)), Profile: d.Name, Seed: d.Seed, Targets: d.TargetNames(), SSFs: p.SSF.Switches.Len(),
 		Workers: p.Workers, Started: time.Now().Add(s.origin.Sub(c.Clock.Now())).Round(time.Millisecond), Version: version.String(),
 	}}
@@ -121,17 +127,33 @@ func New(c Config) (*Session, error) {
 	}
 	s.control = control{planned: p.Schedule, current: p.Schedule}
 	if c.Folder != nil {
-		err := c.Folder.Begin(d.Resolved(), s.record.Run.Started)
+		s.record.Run.Command = runfolder.Command(&s.record, c.Folder.Path)
+		err := c.Folder.Begin(runfolder.Heading(&s.record)+d.Resolved(), s.record.Run.Started)
 		if errors.Is(err, runfolder.ErrTaken) {
 			return nil, err
 		}
 		s.noteDisk(err)
 	}
-	if s.record.Standing.State = measure.Waiting; c.Amend != nil {
+	s.record.Standing.State = measure.Waiting
+	if c.Pilot != nil {
+		c.Pilot.Begin(&s.record)
+	}
+	if c.Amend != nil {
 		c.Amend(&s.record)
 	}
 	s.publish(0)
 	return s, nil
+}
+
+// holding is for how long the mean call holds a circuit. Messages and packet data hold none.
+func holding(p *engine.Plan) (mean time.Duration) {
+	for i := range p.Mix {
+		if t := &p.SSF.Types[i]; t.Kind.Opening() == measure.InitialDP {
+			life, _ := t.Typical()
+			mean += time.Duration(p.Mix.Share(i) * float64(life))
+		}
+	}
+	return mean
 }
 
 // Run conducts the run to its end.
@@ -192,11 +214,16 @@ func (s *Session) report(final bool) {
 	in.Events, s.events = append(in.Events, s.events...), nil
 	point := s.record.Add(in, &s.sum)
 	s.recent.add(in, &s.sum, point)
-	if s.record.Ended = final; s.Amend != nil {
+	s.recent.traffic = s.record.Traffic(point.PerSecond(point.Counts.Sent()), in.Volume, human.Seconds(point.Seconds), in.Open)
+	s.record.Ended = final
+	if s.Amend != nil {
 		s.Amend(&s.record)
 	}
 	if s.Pilot != nil && !final && !s.control.stopped {
 		s.Pilot.Observe(&s.record, in, s.steer)
+		if s.Pilot.GaveUp() {
+			s.Source.Quit()
+		}
 	}
 	if s.Folder != nil {
 		s.noteDisk(s.Folder.Add(&s.record, in, &s.sum, final, func() *stats.Summary { return s.summarizer.Summary(&s.record, false) }))

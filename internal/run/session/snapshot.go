@@ -29,6 +29,7 @@ type Snapshot struct {
 	Open    uint64
 	Warning string // of a fault on our side
 
+	Traffic       *stats.Traffic  // in the latest report; nil before the first
 	Points        []measure.Point // the latest, a report each
 	History       measure.History // the whole run
 	Recent        [measure.Operations]stats.Latency
@@ -66,6 +67,7 @@ type recent struct {
 	points     []measure.Point
 	events     []measure.Event
 	eventCount int
+	traffic    *stats.Traffic
 }
 
 func (r *recent) add(in *measure.Interval, sum *measure.Tally, p measure.Point) {
@@ -108,7 +110,7 @@ func (s *Session) publish(open uint64) {
 	snap := &Snapshot{
 		Summary: s.summarizer.Summary(r, !r.Ended), State: r.Standing.State, Elapsed: elapsed, End: s.Profile.Plan.OfferingEnd(c.current),
 		Stage: piece.Name, Rate: rate, WarmUp: elapsed < s.Profile.Plan.WarmUp, Paused: c.paused, Open: open, Warning: s.diskError,
-		Points: s.recent.points, History: r.History.Clone(), RecentLagMs: s.recent.lag.Ms(99),
+		Traffic: s.recent.traffic, Points: s.recent.points, History: r.History.Clone(), RecentLagMs: s.recent.lag.Ms(99),
 		Events: s.recent.events, EventCount: s.recent.eventCount, Samples: slices.Clone(r.Samples),
 	}
 	switch {
