@@ -106,3 +106,9 @@ func TestAnswersToADialogueThatTheSCPOpensGoToItsCallingAddress(t *testing.T) {
 		}
 	}
 }
+
+func TestRoutingByTheSubscriberAllocatesNothing(t *testing.T) {
+	sim.Long(t)
+	_, alone := allocations(t, "prepaid", "calls.*.route_by=imsi")
+	testkit.Equal(t, "allocations", alone, 0)
+}

@@ -50,16 +50,16 @@ func milliseconds(d time.Duration) uint32 { return uint32(d.Milliseconds()) }
 // The defaults of RFC 4960 15, which are those of Linux.
 const (
 	usualRTOInitial = 3 * time.Second
-	usualRTOMin     = time.Second
-	usualRTOMax     = time.Minute
+	usualRTOFloor   = time.Second
+	usualRTOCeiling = time.Minute
 )
 
 func (c *SCTPConfig) apply(fd int) error {
 	rto := rtoInfo{Initial: milliseconds(c.RTOInitial), Max: milliseconds(c.RTOMax), Min: milliseconds(c.RTOMin)}
 	if c.RTOMax > 0 && c.RTOMax < usualRTOInitial { // the others must not stay above it
-		rto.Initial, rto.Min = cmp.Or(rto.Initial, rto.Max), cmp.Or(rto.Min, milliseconds(min(c.RTOMax, usualRTOMin)))
+		rto.Initial, rto.Min = cmp.Or(rto.Initial, rto.Max), cmp.Or(rto.Min, milliseconds(min(c.RTOMax, usualRTOFloor)))
 	}
-	if c.RTOMin > usualRTOMax {
+	if c.RTOMin > usualRTOCeiling {
 		rto.Max = cmp.Or(rto.Max, rto.Min)
 	}
 	path := pathParameters{Heartbeat: milliseconds(c.Heartbeat), MaxRetrans: c.PathMaxRetrans, SACKDelay: milliseconds(c.SACKDelay)}
