@@ -92,9 +92,10 @@ func TestCompareRaisesNoFalseAlarmsAndSeesASlowerSCP(t *testing.T) {
 					seen++
 				}
 			}
-			t.Logf("in %d pairs: %d false alarms, and the slower SCP was seen in %d", seeds, alarms, seen)
+			t.Logf("%d false alarms in %d pairs", alarms, seeds)
 			testkit.Between(t, "false alarms", alarms, 0, seeds/100)
 			if hasSlower {
+				t.Logf("the slower SCP was seen in %d", seen)
 				testkit.Between(t, "seen", seen, seeds-seeds/20, seeds)
 			}
 		})

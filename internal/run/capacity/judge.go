@@ -54,14 +54,14 @@ func (j *judge) rule(rules *measure.Rules, r *measure.Record, in phases, thoroug
 	idle := slices.IndexFunc(judgement.Thresholds, func(t stats.Threshold) bool { return t.Actual == measure.NoSamples })
 	delayed := slices.IndexFunc(judgement.Thresholds, func(t stats.Threshold) bool { return t.Undecided && t.Actual != measure.NoSamples })
 	switch {
+	case c.TooLate > 0 || c.Late*100 > c.Started: // they went out in bursts, which is no trial of this rate
+		return ruling{late, "capload sent " + human.Percent(c.Late+c.TooLate, c.Offered()) + " of the calls late or not at all"}
 	case broken >= 0: // a slow SCP keeps subscribers and dialogues busy, so this comes before running out of those
 		return ruling{breached, reached(&judgement.Thresholds[broken])}
 	case c.NoSubscriber > 0:
 		return ruling{noSubscriber, "every subscriber was in a call"}
 	case c.NoRoom > 0:
 		return ruling{noRoom, "open dialogues reached --max-open"}
-	case len(c.Faults()) > 0:
-		return ruling{late, "capload sent " + human.Percent(c.Late+c.TooLate, c.Offered()) + " of the calls late or not at all"}
 	case delayed >= 0:
 		return ruling{late, reached(&judgement.Thresholds[delayed]) + ", by capload's own delay"}
 	case idle >= 0 && thorough:

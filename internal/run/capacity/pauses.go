@@ -56,8 +56,9 @@ const (
 	// leastStalls is how many it takes to say that they keep coming; leastMore, where that is known of other rates.
 	leastStalls = 4.5
 	leastMore   = 2.5
-	// longestWatch is the time near one rate after which the plain average decides.
-	longestWatch = 4 * time.Minute
+	// The plain average clears a rate after usualWatch near it, and condemns it after longestWatch.
+	usualWatch = 4 * time.Minute
+	longestWatch = 10 * time.Minute
 	nearby       = 0.9
 )
 
@@ -129,7 +130,7 @@ func (b *bracket) pausesAt(rate float64) recurrence {
 		switch {
 		case w.tooMany(leastStalls, condemning) || (suspect || near.time >= longestWatch) && w.tooMany(leastMore, 0):
 			return keepComing
-		case near.time < longestWatch && !w.fewEnough(cost):
+		case near.time < usualWatch && !w.fewEnough(cost) || w.tooMany(leastMore, 0):
 			result = unsure
 		}
 	}

@@ -71,8 +71,8 @@ const (
 	leastThird       = 10 // samples
 )
 
-// growing takes reports of a second each.
-func growing(reports []sample) bool {
+// growing takes reports of a second each. A latency that one of the stalls accounts for is no sign of a queue.
+func growing(reports []sample, stalls *measure.Stalls) bool {
 	third := len(reports) / 3
 	reports = reports[len(reports)-3*third:]
 	var medians [3]float64
@@ -84,17 +84,17 @@ func growing(reports []sample) bool {
 		medians[i] = part.opening.Ms(50)
 	}
 	rise := max(leastRiseMs, leastMsPerSecond*float64(third))
-	return medians[1]-medians[0] >= rise && medians[2]-medians[1] >= rise && medians[2] >= leastGrowth*medians[0]
+	return medians[1]-medians[0] >= rise && medians[2]-medians[1] >= rise && medians[2] >= leastGrowth*max(medians[0], ms(stalls.Longest()))
 }
 
 // endsGrowing is growing, for a queue that may have begun to at any time.
-func endsGrowing(reports []sample) bool {
+func endsGrowing(reports []sample, stalls *measure.Stalls) bool {
 	for n := 3; n < len(reports); n *= 2 {
-		if growing(reports[len(reports)-n:]) {
+		if growing(reports[len(reports)-n:], stalls) {
 			return true
 		}
 	}
-	return growing(reports)
+	return growing(reports, stalls)
 }
 
 // lastingLoss reports whether calls were failed or gapped for longer than some stalls can account for.

@@ -106,7 +106,7 @@ func (st *step) answered(s *Search, r *report) bool {
 
 // saturation names what shows it, if anything does.
 func (st *step) saturation(s *Search, r *report) string {
-	if endsGrowing(st.reports[:st.offered]) {
+	if endsGrowing(st.reports[:st.offered], &st.stalls) {
 		return "a growing queue"
 	}
 	if lastingLoss(st.reports, &st.stalls) && s.judge.losesTooMany(r.Record, st.whole) {
@@ -139,7 +139,7 @@ func (st *step) explain(s *Search, r *report, verdict ruling) {
 	st.outcome, st.reason, st.breach = verdict.outcome, verdict.reason, verdict.reason
 	calls := r.soFar(st.whole)
 	switch {
-	case st.outcome == passed && growing(st.reports[:st.offered]):
+	case st.outcome == passed && growing(st.reports[:st.offered], &st.stalls):
 		st.outcome, st.reason = saturated, "the queue kept growing, and the median latency reached "+human.Ms(st.reports[st.offered-1].opening.Ms(50))
 	case st.outcome != breached:
 	case st.saturation(s, r) != "":

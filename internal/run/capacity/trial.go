@@ -125,7 +125,7 @@ func (b *bracket) weigh(rate float64, since int) standing {
 	}
 	switch {
 	case n[saturated] > 0 && passes == 0 || failures >= passes+2:
-		s.state, s.settled = failing, s.full && s.bound.Failed >= 2
+		s.state, s.settled = failing, s.full && failures+short[saturated]+short[breached] >= 2
 	case pauses == keepComing || n[hiccup] >= mostHiccups && n[hiccup] > 2*passes:
 		s.state, s.settled = failing, s.bound.Failed >= 2 || len(s.bound.Steps) >= mostHiccups
 		s.cause, s.reason = stats.CausePauses, b.describePauses(rate)

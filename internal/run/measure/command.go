@@ -11,7 +11,7 @@ import (
 func (r *Record) Command(profile string) string {
 	words := []string{"capload", "run", profile}
 	if len(r.Repeat) > 0 {
-		words[1], words = r.Repeat[0], append(words, r.Repeat[1:]...)
+		words = append([]string{"capload", r.Repeat[0], profile}, r.Repeat[1:]...)
 	}
 	shard := slices.Index(words, "--shard") + 1
 	if shard == 0 || shard == len(words) || len(r.Run.Shards) < 2 {

@@ -59,7 +59,11 @@ func student(z float64, stretches int) float64 {
 
 // deviate is how many binomial standard deviations are as rare as z true ones.
 func (s Share) deviate(z float64) float64 {
-	return max(z, student(z, s.stretches)*math.Sqrt(s.inflation))
+	const byChance = 1.8 // independent samples show this much inflation one time in 20
+	if s.inflation < byChance {
+		return z * math.Sqrt(max(1, s.inflation))
+	}
+	return student(z, s.stretches) * math.Sqrt(s.inflation)
 }
 
 // bounds is Wilson's interval.
@@ -154,8 +158,12 @@ func (s *Sampled) Interval(percentile float64) stats.Interval {
 		z := s.slowest(tail).deviate(confident)
 		// Further out, a stall may weigh more than at the percentile itself.
 		z = max(z, s.slowest(min(max(tail-side*z*deviation, 0), 1)).deviate(confident))
-		rank := min(max(n*(1-tail+side*z*deviation)+0.5+side/2, 1), n)
-		return s.Times.Ms(100 * rank / n)
+		rank := n*(1-tail+side*z*deviation) + 0.5 + side/2
+		ms := s.Times.Ms(100 * min(max(rank, 1), n) / n)
+		if rank > n { // the run has met too few stalls to have met a bad one, so its tail is drawn on in a line
+			ms += math.Round(1000*(ms-s.Times.Ms(percentile))*(rank-n)/(n*tail)) / 1000
+		}
+		return ms
 	}
 	const oneSided = 0.025
 	var in stats.Interval
