@@ -56,8 +56,10 @@ const (
 	// leastStalls is how many it takes to say that they keep coming; leastMore, where that is known of other rates.
 	leastStalls = 4.5
 	leastMore   = 2.5
+	// leastHint is how many it takes, at any rates, to look for more.
+	leastHint = 1.5
 	// The plain average clears a rate after usualWatch near it, and condemns it after longestWatch.
-	usualWatch = 4 * time.Minute
+	usualWatch   = 4 * time.Minute
 	longestWatch = 10 * time.Minute
 	nearby       = 0.9
 )
@@ -124,7 +126,7 @@ func (b *bracket) pausesAt(rate float64) recurrence {
 	result := rare
 	for _, w := range []*watch{&below, &near} {
 		cost := w.typical
-		if suspect && cost == 0 {
+		if cost == 0 && all.tooMany(leastHint, 0) { // it takes some time without stalls to show that this rate is different
 			cost = all.typical
 		}
 		switch {

@@ -125,7 +125,7 @@ func (s *Search) publish(r *measure.Record) {
 	}
 	if c.Holds != nil {
 		for _, n := range c.Holds.Steps {
-			if step := &s.steps[n-1]; step.Verdict == stats.Pass {
+			if step := &s.steps[n-1]; step.Verdict == stats.Pass && step.Confirmation { // a short one may not reach steady state
 				c.Traffic = step.Traffic
 			}
 		}

@@ -44,7 +44,7 @@ func (r *Rules) LimitFailures(offered []string) {
 func (r *Rules) unsolicitedLimit() Threshold {
 	const name = "scp-initiated"
 	for _, t := range r.Thresholds {
-		if t.Type == "" && t.LimitsFailures() && !(t.Metric == failedMetric && !t.IsCeiling()) {
+		if t.Type == "" && t.LimitsFailures() && (t.Metric != failedMetric || t.IsCeiling()) {
 			return t.OfType(name)
 		}
 	}

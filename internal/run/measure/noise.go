@@ -20,6 +20,9 @@ const (
 	// A comparison makes about ten such tests.
 	confident = 1.96
 	certain   = 3.29
+	// byChance is the inflation that independent samples show one time in 20.
+	byChance  = 1.8
+	widerTail = 4
 )
 
 // Share is a part of a whole, with what is known of its noise.
@@ -57,18 +60,17 @@ func student(z float64, stretches int) float64 {
 	return math.Sqrt(df * math.Expm1(z*z*(df-1.5)/((df-1)*(df-1))))
 }
 
-// deviate is how many binomial standard deviations are as rare as z true ones.
-func (s Share) deviate(z float64) float64 {
-	const byChance = 1.8 // independent samples show this much inflation one time in 20
+// deviate is how many binomial standard deviations are as rare as confident true ones.
+func (s Share) deviate() float64 {
 	if s.inflation < byChance {
-		return z * math.Sqrt(max(1, s.inflation))
+		return confident * math.Sqrt(max(1, s.inflation))
 	}
-	return student(z, s.stretches) * math.Sqrt(s.inflation)
+	return student(confident, s.stretches) * math.Sqrt(s.inflation)
 }
 
 // bounds is Wilson's interval.
 func (s Share) bounds() (low, high float64) {
-	z, p := s.deviate(confident), s.Value()
+	z, p := s.deviate(), s.Value()
 	middle, half := s.Part+z*z/2, z*math.Sqrt(s.Whole*p*max(0, 1-p)+z*z/4)
 	return (middle - half) / (s.Whole + z*z), (middle + half) / (s.Whole + z*z)
 }
@@ -155,9 +157,13 @@ func (s *Sampled) Interval(percentile float64) stats.Interval {
 	tail, n := 1-percentile/100, float64(s.Times.Count())
 	deviation := math.Sqrt(tail * (1 - tail) / n)
 	bound := func(side float64) float64 {
-		z := s.slowest(tail).deviate(confident)
+		z := s.slowest(tail).deviate()
 		// Further out, a stall may weigh more than at the percentile itself.
-		z = max(z, s.slowest(min(max(tail-side*z*deviation, 0), 1)).deviate(confident))
+		z = max(z, s.slowest(min(max(tail-side*z*deviation, 0), 1)).deviate())
+		// The far tail is a few episodes, which show too little of how they cluster. A wider one shows more.
+		if wider := s.slowest(min(widerTail*tail, 0.5)); side > 0 && wider.inflation >= byChance {
+			z = max(z, wider.deviate())
+		}
 		rank := n*(1-tail+side*z*deviation) + 0.5 + side/2
 		ms := s.Times.Ms(100 * min(max(rank, 1), n) / n)
 		if rank > n { // the run has met too few stalls to have met a bad one, so its tail is drawn on in a line
