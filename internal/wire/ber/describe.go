@@ -89,19 +89,11 @@ func describeFields(v reflect.Value) (nodes []Node) {
 			}
 		}
 		node := Describe(value)
-		if node.Name = FieldName(f); node.Kind != List || len(node.Children) > 0 {
+		node.Name = FieldName(f)
+		isChoice := reflect.PointerTo(f.Type).Implements(reflect.TypeFor[Choice]())
+		if len(node.Children) > 0 || node.Kind != List && (node.Kind != Record || !isChoice) { // an empty CHOICE is another version's
 			nodes = append(nodes, node)
 		}
 	}
 	return nodes
-}
-
-// InVersion reports whether a struct field is sent in version v.
-func InVersion(f reflect.StructField, v Version) bool {
-	for _, option := range strings.Split(f.Tag.Get("ber"), ",")[2:] {
-		if option == "read" || option[0] == 'v' && (v < Version(option[1]-'0') || v > Version(option[len(option)-1]-'0')) {
-			return false
-		}
-	}
-	return true
 }

@@ -5,9 +5,6 @@ import (
 	"strings"
 )
 
-// Version is the protocol version whose encoding generated code follows.
-type Version uint8
-
 // Choice is what the generated code makes of each CHOICE.
 type Choice interface{ IsChoice() }
 

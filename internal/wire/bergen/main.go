@@ -20,7 +20,9 @@
 //	wrapped   an OCTET STRING that holds the encoding of a CHOICE
 //	read      a field that is accepted but never sent
 //	max=N     the most elements that a list may have
-//	v2, v3, v4, v2-3, v3-4   the versions that have the field (default: all)
+//	empty     a list that may have none
+//	cs1, cs2, inap, cap, v2, v3-4, ...   the versions that have the field, in
+//	          any number of options (default: all)
 //
 // A field is optional if it is a ber.Opt, a ber.Null, or a string or list
 // without req. The fields of an embedded struct count as the outer type's own,

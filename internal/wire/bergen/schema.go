@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/importer"
@@ -47,7 +48,8 @@ type field struct {
 	required     bool
 	readOnly     bool
 	max          int
-	from, to     int // versions
+	mayBeEmpty   bool
+	versions     ber.Versions
 }
 
 type structType struct {
@@ -70,8 +72,6 @@ type schema struct {
 	structs []structType
 	enums   []*enumType
 }
-
-const firstVersion, lastVersion = 2, 4
 
 func loadSchema(dir, skip string) (*schema, error) {
 	paths, err := filepath.Glob(filepath.Join(dir, "*.go"))
@@ -178,7 +178,7 @@ func (s *schema) field(v *types.Var, structTag string) (f field, err error) {
 	if len(words) < 2 {
 		return f, fmt.Errorf(`want ber:"name,tag", have %q`, structTag)
 	}
-	f = field{goName: v.Name(), name: words[0], from: firstVersion, to: lastVersion}
+	f = field{goName: v.Name(), name: words[0]}
 	typ := v.Type()
 	if n, ok := typ.(*types.Named); ok && n.Obj().Name() == "Opt" {
 		f.opt, typ = true, n.TypeArgs().At(0)
@@ -198,12 +198,15 @@ func (s *schema) field(v *types.Var, structTag string) (f field, err error) {
 			f.tag = ber.TagOctetString
 		case strings.HasPrefix(option, "max="):
 			f.max, _ = strconv.Atoi(option[len("max="):])
-		case strings.HasPrefix(option, "v") && len(option) > 1:
-			f.from, f.to = int(option[1]-'0'), int(option[len(option)-1]-'0')
+		case option == "empty":
+			f.mayBeEmpty = true
+		case ber.ParseVersions(option) != 0:
+			f.versions |= ber.ParseVersions(option)
 		default:
 			return f, fmt.Errorf("unknown option %q", option)
 		}
 	}
+	f.versions = cmp.Or(f.versions, ber.AllVersions)
 	if f.kind == list && f.max <= 0 {
 		return f, fmt.Errorf("a list needs max=N")
 	}
@@ -292,15 +295,21 @@ func (f field) present() string {
 	return "x." + f.goName + " != nil"
 }
 
-// inVersion is the Go condition for version v having the field, or "" if all do.
-func (f field) inVersion() string {
-	switch {
-	case f.from == firstVersion && f.to == lastVersion:
+// inVersions is the Go condition for version v being in the set, or "" if all are.
+func inVersions(set ber.Versions) string {
+	if set == ber.AllVersions {
 		return ""
-	case f.to == lastVersion:
-		return fmt.Sprintf("v >= %d", f.from)
-	case f.from == firstVersion:
-		return fmt.Sprintf("v <= %d", f.to)
 	}
-	return fmt.Sprintf("v == %d", f.from)
+	for v := ber.FirstVersion; v <= ber.LastVersion; v++ {
+		switch {
+		case v == 0:
+		case set == v.Set():
+			return fmt.Sprintf("v == %d", v)
+		case set == ber.Between(v, ber.LastVersion):
+			return fmt.Sprintf("v >= %d", v)
+		case set == ber.Between(ber.FirstVersion, v):
+			return fmt.Sprintf("v <= %d", v)
+		}
+	}
+	return fmt.Sprintf("ber.Versions(%#b).Has(v)", set)
 }

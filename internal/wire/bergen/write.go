@@ -90,7 +90,7 @@ func (w *writer) appendContent(t structType) {
 		if f.readOnly {
 			continue
 		}
-		conditions := slices.DeleteFunc([]string{f.present(), f.inVersion()}, func(c string) bool { return c == "" })
+		conditions := slices.DeleteFunc([]string{f.present(), inVersions(f.versions)}, func(c string) bool { return c == "" })
 		if len(conditions) > 0 {
 			w.line("if %s {", strings.Join(conditions, " && "))
 		} else {

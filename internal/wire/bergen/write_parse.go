@@ -9,10 +9,9 @@ import (
 
 func (w *writer) parseContent(t structType) {
 	w.line("\nfunc (x *%s) parseContent(b []byte, v ber.Version) error {", t.name)
-	for _, f := range t.fields {
-		if f.required {
-			w.line("var has%s bool", f.goName)
-		}
+	required := requiredElements(t.fields)
+	for _, f := range required {
+		w.line("var has%s bool", f.goName)
 	}
 	if !t.choice {
 		w.line("for len(b) > 0 {")
@@ -23,6 +22,11 @@ func (w *writer) parseContent(t structType) {
 	w.line("switch tag &^ ber.Constructed {\ncase 0:\nreturn ber.ErrMalformed")
 	for _, group := range groupByTag(t.fields) {
 		w.line("case 0x%02x:", group[0].tag&^ber.Constructed)
+		for _, f := range required {
+			if group[0].tag|ber.Constructed == f.tag|ber.Constructed {
+				w.line("has%s = true", f.goName)
+			}
+		}
 		w.parseGroup(group)
 	}
 	if t.choice {
@@ -30,12 +34,25 @@ func (w *writer) parseContent(t structType) {
 	} else {
 		w.line("}\n}")
 	}
-	for _, f := range t.fields {
-		if f.required {
-			w.line("if !has%s {\nreturn ber.In(%q, ber.ErrMissing)\n}", f.goName, f.name)
+	for _, f := range required {
+		missing := "!has" + f.goName
+		if f.versions != ber.AllVersions {
+			missing += " && " + inVersions(f.versions)
 		}
+		w.line("if %s {\nreturn ber.In(%q, ber.ErrMissing)\n}", missing, f.name)
 	}
 	w.line("return nil\n}")
+}
+
+// requiredElements has one field for each tag that must be present, with every version that asks for it.
+func requiredElements(fields []field) (required []field) {
+	for _, group := range groupByTag(slices.DeleteFunc(slices.Clone(fields), func(f field) bool { return !f.required })) {
+		for _, other := range group[1:] {
+			group[0].versions |= other.versions
+		}
+		required = append(required, group[0])
+	}
+	return required
 }
 
 // next takes the element (tag, c) off a slice.
@@ -64,7 +81,7 @@ func (w *writer) parseGroup(group []field) {
 	if f.tag != group[1].tag {
 		w.line("if tag == 0x%02x {", f.tag)
 	} else {
-		w.line("if %s {", f.inVersion())
+		w.line("if %s {", inVersions(f.versions))
 	}
 	w.parseField(f)
 	w.line("} else {")
@@ -75,9 +92,6 @@ func (w *writer) parseGroup(group []field) {
 func (w *writer) parseField(f field) {
 	if f.opt {
 		w.line("x.%s.Set = true", f.goName)
-	}
-	if f.required {
-		w.line("has%s = true", f.goName)
 	}
 	w.parseElement(f, f.shape, f.tag, f.value())
 }
@@ -109,7 +123,9 @@ func (w *writer) parseElement(f field, s shape, want ber.Tag, target string) {
 }
 
 func (w *writer) parseList(f field, target string, fail func(string) string) {
-	w.line("if len(c) == 0 {\n%s\n}", fail("ber.ErrMissing"))
+	if !f.mayBeEmpty {
+		w.line("if len(c) == 0 {\n%s\n}", fail("ber.ErrMissing"))
+	}
 	w.line("for list := c; len(list) > 0; {")
 	w.line("if len(%s) == %d {\n%s\n}", target, f.max, fail("ber.ErrRange"))
 	w.line("e := ber.Grow(&%s)", target)

@@ -17,6 +17,8 @@ func (x InformationType) String() string {
 		return "callStopTime"
 	case CallConnectedElapsedTime:
 		return "callConnectedElapsedTime"
+	case CalledAddress:
+		return "calledAddress"
 	case ReleaseCause:
 		return "releaseCause"
 	}
@@ -109,6 +111,8 @@ func (x CancelProblem) String() string {
 // String gives the value's name in the standard.
 func (x EventType) String() string {
 	switch x {
+	case OrigAttemptAuthorized:
+		return "origAttemptAuthorized"
 	case CollectedInfo:
 		return "collectedInfo"
 	case AnalyzedInformation:
@@ -143,6 +147,20 @@ func (x EventType) String() string {
 		return "tAbandon"
 	case OTermSeized:
 		return "oTermSeized"
+	case OSuspended:
+		return "oSuspended"
+	case TSuspended:
+		return "tSuspended"
+	case OrigAttempt:
+		return "origAttempt"
+	case TermAttempt:
+		return "termAttempt"
+	case OReAnswer:
+		return "oReAnswer"
+	case TReAnswer:
+		return "tReAnswer"
+	case FacilitySelectedAndAvailable:
+		return "facilitySelectedAndAvailable"
 	case CallAccepted:
 		return "callAccepted"
 	case OChangeOfPosition:
@@ -227,6 +245,17 @@ func (x GPRSEventType) String() string {
 }
 
 // String gives the value's name in the standard.
+func (x ResponseCondition) String() string {
+	switch x {
+	case IntermediateResponse:
+		return "intermediateResponse"
+	case LastResponse:
+		return "lastResponse"
+	}
+	return strconv.Itoa(int(x))
+}
+
+// String gives the value's name in the standard.
 func (x ErrorTreatment) String() string {
 	switch x {
 	case StdErrorAndInfo:
@@ -260,6 +289,10 @@ func (x Op) String() string {
 		return "requestReportBCSMEvent"
 	case EventReportBCSM:
 		return "eventReportBCSM"
+	case RequestNotificationChargingEvent:
+		return "requestNotificationChargingEvent"
+	case EventNotificationCharging:
+		return "eventNotificationCharging"
 	case CollectInformation:
 		return "collectInformation"
 	case Continue:
@@ -276,6 +309,10 @@ func (x Op) String() string {
 		return "applyChargingReport"
 	case CallGap:
 		return "callGap"
+	case ActivateServiceFiltering:
+		return "activateServiceFiltering"
+	case ServiceFilteringResponse:
+		return "serviceFilteringResponse"
 	case CallInformationReport:
 		return "callInformationReport"
 	case CallInformationRequest:
@@ -2309,7 +2346,7 @@ func (x *CallInformationRequestArg) appendContent(b []byte, v ber.Version) []byt
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.LegID.Set {
+	if x.LegID.Set && v >= -1 {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
@@ -2433,7 +2470,7 @@ func (x *CallInformationReportArg) appendContent(b []byte, v ber.Version) []byte
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.LegID.Set {
+	if x.LegID.Set && v >= -1 {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.LegID.V.appendContent(b, v)
@@ -2582,6 +2619,7 @@ func (x *InformationValue) Reset() {
 	x.AttemptSeconds = ber.Opt[int32]{}
 	x.StopTime = nil
 	x.Connected = ber.Opt[Tenths]{}
+	x.CalledAddress = nil
 	x.ReleaseCause = nil
 }
 
@@ -2608,6 +2646,15 @@ func (x *InformationValue) appendContent(b []byte, v ber.Version) []byte {
 			b = append(b, 0x82, 1, byte(n))
 		} else {
 			b = ber.AppendInt(append(b, 0x82), n)
+		}
+		return b
+	}
+	if x.CalledAddress != nil && v <= -1 {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.CalledAddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
 		}
 		return b
 	}
@@ -2662,6 +2709,13 @@ func (x *InformationValue) parseContent(b []byte, v ber.Version) error {
 			return ber.In("callConnectedElapsedTimeValue", ber.ErrRange)
 		}
 		x.Connected.V = n
+	case 0x83:
+		if tag != 0x83 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("calledAddressValue", ber.ErrType)
+			}
+		}
+		x.CalledAddress = c
 	case 0x9e:
 		if tag != 0x9e {
 			if c = ber.Join(c); c == nil {
@@ -2695,6 +2749,9 @@ func (x *ApplyChargingArg) Parse(b []byte, v ber.Version) error {
 // Reset empties x and keeps the capacity of its lists.
 func (x *ApplyChargingArg) Reset() {
 	x.Characteristics.Reset()
+	x.Opaque = nil
+	x.OpaqueParts = nil
+	x.SendCalculation = ber.Opt[bool]{}
 	if x.PartyToCharge.Set {
 		x.PartyToCharge.Set = false
 		x.PartyToCharge.V.Reset()
@@ -2707,13 +2764,24 @@ func (x *ApplyChargingArg) Reset() {
 }
 
 func (x *ApplyChargingArg) appendContent(b []byte, v ber.Version) []byte {
-	{
+	if v >= 1 {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = x.Characteristics.appendContent(b, v)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
+	}
+	if v <= -1 {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Opaque...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SendCalculation.Set && v <= -1 {
+		b = ber.AppendBool(append(b, 0x81), x.SendCalculation.V)
 	}
 	if x.PartyToCharge.Set {
 		b = append(b, 0xa2, 0)
@@ -2731,7 +2799,7 @@ func (x *ApplyChargingArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Address.Set && v >= 4 {
+	if x.Address.Set && v == 4 {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = x.Address.V.appendContent(b, v)
@@ -2758,14 +2826,39 @@ func (x *ApplyChargingArg) parseContent(b []byte, v ber.Version) error {
 			return ber.ErrMalformed
 		case 0x80:
 			hasCharacteristics = true
-			if tag != 0x80 {
-				if c = ber.Join(c); c == nil {
-					return ber.In("aChBillingChargingCharacteristics", ber.ErrType)
+			if v >= 1 {
+				if tag != 0x80 {
+					if c = ber.Join(c); c == nil {
+						return ber.In("aChBillingChargingCharacteristics", ber.ErrType)
+					}
+				}
+				if err := x.Characteristics.parseContent(c, v); err != nil {
+					return ber.In("aChBillingChargingCharacteristics", err)
+				}
+			} else {
+				if tag == 0x80 {
+					if tag != 0x80 {
+						if c = ber.Join(c); c == nil {
+							return ber.In("aChBillingChargingCharacteristics", ber.ErrType)
+						}
+					}
+					x.Opaque = c
+				} else {
+					if tag != 0xa0 {
+						return ber.In("aChBillingChargingCharacteristics", ber.ErrType)
+					}
+					x.OpaqueParts = c
 				}
 			}
-			if err := x.Characteristics.parseContent(c, v); err != nil {
-				return ber.In("aChBillingChargingCharacteristics", err)
+		case 0x81:
+			x.SendCalculation.Set = true
+			if tag != 0x81 {
+				return ber.In("sendCalculationToSCPIndication", ber.ErrType)
 			}
+			if len(c) != 1 {
+				return ber.In("sendCalculationToSCPIndication", ber.ErrRange)
+			}
+			x.SendCalculation.V = c[0] != 0
 		case 0x82:
 			x.PartyToCharge.Set = true
 			if tag != 0xa2 {
@@ -2870,7 +2963,7 @@ func (x *TimeDurationCharging) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.AppendInt(append(b, 0x80), n)
 		}
 	}
-	if x.ReleaseV2.Set && v <= 2 {
+	if x.ReleaseV2.Set && v == 2 {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.ReleaseV2.V.appendContent(b, v)
@@ -2891,7 +2984,7 @@ func (x *TimeDurationCharging) appendContent(b []byte, v ber.Version) []byte {
 	if x.ToneV3.Set && v == 3 {
 		b = ber.AppendBool(append(b, 0x83), x.ToneV3.V)
 	}
-	if x.AudibleIndicator.Set && v >= 4 {
+	if x.AudibleIndicator.Set && v == 4 {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.AudibleIndicator.V.appendContent(b, v)
@@ -3266,13 +3359,24 @@ func (x *ApplyChargingReportArg) Reset() {
 		x.CallResult.Set = false
 		x.CallResult.V.Reset()
 	}
+	x.Opaque = nil
+	x.OpaqueParts = nil
 }
 
 func (x *ApplyChargingReportArg) appendContent(b []byte, v ber.Version) []byte {
-	if x.CallResult.Set {
+	if x.CallResult.Set && v >= 1 {
 		b = append(b, 0x04, 0)
 		mark := len(b)
 		b = x.CallResult.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Opaque != nil && v <= -1 {
+		b = append(b, 0x04, 0)
+		mark := len(b)
+		b = append(b, x.Opaque...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -3294,15 +3398,29 @@ func (x *ApplyChargingReportArg) parseContent(b []byte, v ber.Version) error {
 	case 0:
 		return ber.ErrMalformed
 	case 0x04:
-		x.CallResult.Set = true
-		if tag != 0x04 {
-			if c = ber.Join(c); c == nil {
-				return ber.In("callResult", ber.ErrType)
+		if v >= 1 {
+			x.CallResult.Set = true
+			if tag != 0x04 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callResult", ber.ErrType)
+				}
 			}
+			if err := x.CallResult.V.parseContent(c, v); err != nil {
+				return ber.In("callResult", err)
+			}
+		} else {
+			if tag != 0x04 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callResult", ber.ErrType)
+				}
+			}
+			x.Opaque = c
 		}
-		if err := x.CallResult.V.parseContent(c, v); err != nil {
-			return ber.In("callResult", err)
+	case 0x10:
+		if tag != 0x30 {
+			return ber.In("callResult", ber.ErrType)
 		}
+		x.OpaqueParts = c
 	default:
 		return ber.ErrType
 	}
@@ -3403,7 +3521,7 @@ func (x *TimeDurationChargingResult) appendContent(b []byte, v ber.Version) []by
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Address.Set && v >= 4 {
+	if x.Address.Set && v == 4 {
 		b = append(b, 0xa5, 0)
 		mark := len(b)
 		b = x.Address.V.appendContent(b, v)
@@ -3638,13 +3756,25 @@ func (x *FurnishChargingInformationArg) Reset() {
 		x.Characteristics.Set = false
 		x.Characteristics.V.Reset()
 	}
+	x.Opaque = nil
+	x.OpaqueParts = nil
+	x.SequenceCS2 = nil
 }
 
 func (x *FurnishChargingInformationArg) appendContent(b []byte, v ber.Version) []byte {
-	if x.Characteristics.Set {
+	if x.Characteristics.Set && v >= 1 {
 		b = append(b, 0x04, 0)
 		mark := len(b)
 		b = x.Characteristics.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Opaque != nil && v <= -1 {
+		b = append(b, 0x04, 0)
+		mark := len(b)
+		b = append(b, x.Opaque...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -3666,15 +3796,34 @@ func (x *FurnishChargingInformationArg) parseContent(b []byte, v ber.Version) er
 	case 0:
 		return ber.ErrMalformed
 	case 0x04:
-		x.Characteristics.Set = true
-		if tag != 0x04 {
-			if c = ber.Join(c); c == nil {
-				return ber.In("fCIBillingChargingCharacteristics", ber.ErrType)
+		if v >= 1 {
+			x.Characteristics.Set = true
+			if tag != 0x04 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("fCIBillingChargingCharacteristics", ber.ErrType)
+				}
 			}
+			if err := x.Characteristics.V.parseContent(c, v); err != nil {
+				return ber.In("fCIBillingChargingCharacteristics", err)
+			}
+		} else {
+			if tag != 0x04 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("fCIBillingChargingCharacteristics", ber.ErrType)
+				}
+			}
+			x.Opaque = c
 		}
-		if err := x.Characteristics.V.parseContent(c, v); err != nil {
-			return ber.In("fCIBillingChargingCharacteristics", err)
+	case 0x10:
+		if tag != 0x30 {
+			return ber.In("fCIBillingChargingCharacteristics", ber.ErrType)
 		}
+		x.OpaqueParts = c
+	case 0x339f:
+		if tag != 0x33bf {
+			return ber.In("fCIBCCsequencecs2", ber.ErrType)
+		}
+		x.SequenceCS2 = c
 	default:
 		return ber.ErrType
 	}
@@ -3836,15 +3985,25 @@ func (x *SendChargingInformationArg) Parse(b []byte, v ber.Version) error {
 // Reset empties x and keeps the capacity of its lists.
 func (x *SendChargingInformationArg) Reset() {
 	x.Characteristics.Reset()
+	x.Opaque = nil
+	x.OpaqueParts = nil
 	x.PartyToCharge.Reset()
 	x.Extensions = nil
 }
 
 func (x *SendChargingInformationArg) appendContent(b []byte, v ber.Version) []byte {
-	{
+	if v >= 1 {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = x.Characteristics.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if v <= -1 {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Opaque...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -3885,13 +4044,29 @@ func (x *SendChargingInformationArg) parseContent(b []byte, v ber.Version) error
 			return ber.ErrMalformed
 		case 0x80:
 			hasCharacteristics = true
-			if tag != 0x80 {
-				if c = ber.Join(c); c == nil {
-					return ber.In("sCIBillingChargingCharacteristics", ber.ErrType)
+			if v >= 1 {
+				if tag != 0x80 {
+					if c = ber.Join(c); c == nil {
+						return ber.In("sCIBillingChargingCharacteristics", ber.ErrType)
+					}
 				}
-			}
-			if err := x.Characteristics.parseContent(c, v); err != nil {
-				return ber.In("sCIBillingChargingCharacteristics", err)
+				if err := x.Characteristics.parseContent(c, v); err != nil {
+					return ber.In("sCIBillingChargingCharacteristics", err)
+				}
+			} else {
+				if tag == 0x80 {
+					if tag != 0x80 {
+						if c = ber.Join(c); c == nil {
+							return ber.In("sCIBillingChargingCharacteristics", ber.ErrType)
+						}
+					}
+					x.Opaque = c
+				} else {
+					if tag != 0xa0 {
+						return ber.In("sCIBillingChargingCharacteristics", ber.ErrType)
+					}
+					x.OpaqueParts = c
+				}
 			}
 		case 0x81:
 			hasPartyToCharge = true
@@ -3952,7 +4127,7 @@ func (x *SCICharacteristics) appendContent(b []byte, v ber.Version) []byte {
 		}
 		return b
 	}
-	if x.AOCExtension != nil && v >= 4 {
+	if x.AOCExtension != nil && v == 4 {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = append(b, x.AOCExtension...)
@@ -4574,7 +4749,7 @@ func (x *BCSMEvent) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Criteria.Set {
+	if x.Criteria.Set && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xbe, 0)
 		mark := len(b)
 		b = x.Criteria.V.appendContent(b, v)
@@ -4582,7 +4757,7 @@ func (x *BCSMEvent) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.AutomaticRearm) && v >= 4 {
+	if bool(x.AutomaticRearm) && v == 4 {
 		b = append(b, 0x9f, 50, 0)
 	}
 	return b
@@ -4660,6 +4835,7 @@ func (*DPSpecificCriteria) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *DPSpecificCriteria) Reset() {
+	x.NumberOfDigits = ber.Opt[int32]{}
 	x.ApplicationTimer = ber.Opt[int32]{}
 	if x.MidCallControlInfo.Set {
 		x.MidCallControlInfo.Set = false
@@ -4672,6 +4848,14 @@ func (x *DPSpecificCriteria) Reset() {
 }
 
 func (x *DPSpecificCriteria) appendContent(b []byte, v ber.Version) []byte {
+	if x.NumberOfDigits.Set && v <= -1 {
+		if n := int64(x.NumberOfDigits.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
 	if x.ApplicationTimer.Set {
 		if n := int64(x.ApplicationTimer.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x81, 1, byte(n))
@@ -4680,7 +4864,7 @@ func (x *DPSpecificCriteria) appendContent(b []byte, v ber.Version) []byte {
 		}
 		return b
 	}
-	if x.MidCallControlInfo.Set && v >= 4 {
+	if x.MidCallControlInfo.Set && v == 4 {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.MidCallControlInfo.V.appendContent(b, v)
@@ -4689,7 +4873,7 @@ func (x *DPSpecificCriteria) appendContent(b []byte, v ber.Version) []byte {
 		}
 		return b
 	}
-	if x.Alt.Set && v >= 4 {
+	if x.Alt.Set && v == 4 {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.Alt.V.appendContent(b, v)
@@ -4713,6 +4897,16 @@ func (x *DPSpecificCriteria) parseContent(b []byte, v ber.Version) error {
 	switch tag &^ ber.Constructed {
 	case 0:
 		return ber.ErrMalformed
+	case 0x80:
+		x.NumberOfDigits.Set = true
+		if tag != 0x80 {
+			return ber.In("numberOfDigits", ber.ErrType)
+		}
+		n, ok := ber.Int[int32](c)
+		if !ok {
+			return ber.In("numberOfDigits", ber.ErrRange)
+		}
+		x.NumberOfDigits.V = n
 	case 0x81:
 		x.ApplicationTimer.Set = true
 		if tag != 0x81 {
@@ -5281,6 +5475,14 @@ func (*EventSpecificInformation) IsChoice() {}
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *EventSpecificInformation) Reset() {
+	if x.CollectedInfo.Set {
+		x.CollectedInfo.Set = false
+		x.CollectedInfo.V.Reset()
+	}
+	if x.AnalysedInfo.Set {
+		x.AnalysedInfo.Set = false
+		x.AnalysedInfo.V.Reset()
+	}
 	if x.RouteSelectFailure.Set {
 		x.RouteSelectFailure.Set = false
 		x.RouteSelectFailure.V.Reset()
@@ -5334,6 +5536,7 @@ func (x *EventSpecificInformation) Reset() {
 		x.OAbandon.Set = false
 		x.OAbandon.V.Reset()
 	}
+	x.TAbandon = nil
 	if x.OChangeOfPosition.Set {
 		x.OChangeOfPosition.Set = false
 		x.OChangeOfPosition.V.Reset()
@@ -5349,7 +5552,25 @@ func (x *EventSpecificInformation) Reset() {
 }
 
 func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte {
-	if x.RouteSelectFailure.Set {
+	if x.CollectedInfo.Set && v <= -1 {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.CollectedInfo.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.AnalysedInfo.Set && v <= -1 {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.AnalysedInfo.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.RouteSelectFailure.Set && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.RouteSelectFailure.V.appendContent(b, v)
@@ -5358,7 +5579,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.OBusy.Set {
+	if x.OBusy.Set && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = x.OBusy.V.appendContent(b, v)
@@ -5367,7 +5588,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.ONoAnswer != nil {
+	if x.ONoAnswer != nil && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.ONoAnswer...)
@@ -5376,7 +5597,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.OAnswer.Set {
+	if x.OAnswer.Set && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xa5, 0)
 		mark := len(b)
 		b = x.OAnswer.V.appendContent(b, v)
@@ -5385,7 +5606,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.OMidCall.Set && v >= 4 {
+	if x.OMidCall.Set && ber.Versions(0b1000011).Has(v) {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = x.OMidCall.V.appendContent(b, v)
@@ -5403,7 +5624,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.TBusy.Set {
+	if x.TBusy.Set && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xa8, 0)
 		mark := len(b)
 		b = x.TBusy.V.appendContent(b, v)
@@ -5412,7 +5633,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.TNoAnswer.Set {
+	if x.TNoAnswer.Set && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xa9, 0)
 		mark := len(b)
 		b = x.TNoAnswer.V.appendContent(b, v)
@@ -5421,7 +5642,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.TAnswer.Set {
+	if x.TAnswer.Set && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0xaa, 0)
 		mark := len(b)
 		b = x.TAnswer.V.appendContent(b, v)
@@ -5430,7 +5651,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.TMidCall.Set && v >= 4 {
+	if x.TMidCall.Set && ber.Versions(0b1000011).Has(v) {
 		b = append(b, 0xab, 0)
 		mark := len(b)
 		b = x.TMidCall.V.appendContent(b, v)
@@ -5448,7 +5669,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.OTermSeized.Set && v >= 4 {
+	if x.OTermSeized.Set && ber.Versions(0b1000010).Has(v) {
 		b = append(b, 0xad, 0)
 		mark := len(b)
 		b = x.OTermSeized.V.appendContent(b, v)
@@ -5457,7 +5678,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.CallAccepted.Set && v >= 4 {
+	if x.CallAccepted.Set && ber.Versions(0b1000010).Has(v) {
 		b = append(b, 0xb4, 0)
 		mark := len(b)
 		b = x.CallAccepted.V.appendContent(b, v)
@@ -5466,7 +5687,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.OAbandon.Set && v >= 4 {
+	if x.OAbandon.Set && ber.Versions(0b1000010).Has(v) {
 		b = append(b, 0xb5, 0)
 		mark := len(b)
 		b = x.OAbandon.V.appendContent(b, v)
@@ -5475,7 +5696,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.OChangeOfPosition.Set && v >= 4 {
+	if x.OChangeOfPosition.Set && v == 4 {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = x.OChangeOfPosition.V.appendContent(b, v)
@@ -5484,7 +5705,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.TChangeOfPosition.Set && v >= 4 {
+	if x.TChangeOfPosition.Set && v == 4 {
 		b = append(b, 0xbf, 51, 0)
 		mark := len(b)
 		b = x.TChangeOfPosition.V.appendContent(b, v)
@@ -5493,7 +5714,7 @@ func (x *EventSpecificInformation) appendContent(b []byte, v ber.Version) []byte
 		}
 		return b
 	}
-	if x.Alt.Set && v >= 4 {
+	if x.Alt.Set && v == 4 {
 		b = append(b, 0xbf, 52, 0)
 		mark := len(b)
 		b = x.Alt.V.appendContent(b, v)
@@ -5517,6 +5738,22 @@ func (x *EventSpecificInformation) parseContent(b []byte, v ber.Version) error {
 	switch tag &^ ber.Constructed {
 	case 0:
 		return ber.ErrMalformed
+	case 0x80:
+		x.CollectedInfo.Set = true
+		if tag != 0xa0 {
+			return ber.In("collectedInfoSpecificInfo", ber.ErrType)
+		}
+		if err := x.CollectedInfo.V.parseContent(c, v); err != nil {
+			return ber.In("collectedInfoSpecificInfo", err)
+		}
+	case 0x81:
+		x.AnalysedInfo.Set = true
+		if tag != 0xa1 {
+			return ber.In("analysedInfoSpecificInfo", ber.ErrType)
+		}
+		if err := x.AnalysedInfo.V.parseContent(c, v); err != nil {
+			return ber.In("analysedInfoSpecificInfo", err)
+		}
 	case 0x82:
 		x.RouteSelectFailure.Set = true
 		if tag != 0xa2 {
@@ -5626,6 +5863,11 @@ func (x *EventSpecificInformation) parseContent(b []byte, v ber.Version) error {
 		if err := x.OAbandon.V.parseContent(c, v); err != nil {
 			return ber.In("oAbandonSpecificInfo", err)
 		}
+	case 0x96:
+		if tag != 0xb6 {
+			return ber.In("tAbandon", ber.ErrType)
+		}
+		x.TAbandon = c
 	case 0x329f:
 		x.OChangeOfPosition.Set = true
 		if tag != 0x32bf {
@@ -5757,13 +5999,13 @@ func (x *TBusyInfo) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.CallForwarded) {
+	if bool(x.CallForwarded) && v >= 1 {
 		b = append(b, 0x9f, 50, 0)
 	}
 	if bool(x.RouteNotPermitted) && v >= 3 {
 		b = append(b, 0x9f, 51, 0)
 	}
-	if x.ForwardingDestinationNumber != nil && v >= 4 {
+	if x.ForwardingDestinationNumber != nil && v == 4 {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.ForwardingDestinationNumber...)
@@ -5823,10 +6065,10 @@ func (x *TNoAnswerInfo) Reset() {
 }
 
 func (x *TNoAnswerInfo) appendContent(b []byte, v ber.Version) []byte {
-	if bool(x.CallForwarded) {
+	if bool(x.CallForwarded) && v >= 1 {
 		b = append(b, 0x9f, 50, 0)
 	}
-	if x.ForwardingDestinationNumber != nil && v >= 4 {
+	if x.ForwardingDestinationNumber != nil && v == 4 {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.ForwardingDestinationNumber...)
@@ -5887,7 +6129,7 @@ func (x *AnswerInfo) Reset() {
 }
 
 func (x *AnswerInfo) appendContent(b []byte, v ber.Version) []byte {
-	if x.DestinationAddress != nil {
+	if x.DestinationAddress != nil && v >= 1 {
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.DestinationAddress...)
@@ -5895,13 +6137,13 @@ func (x *AnswerInfo) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.ORCall) {
+	if bool(x.ORCall) && v >= 1 {
 		b = append(b, 0x9f, 51, 0)
 	}
-	if bool(x.ForwardedCall) {
+	if bool(x.ForwardedCall) && v >= 1 {
 		b = append(b, 0x9f, 52, 0)
 	}
-	if x.ChargeIndicator != nil && v >= 4 {
+	if x.ChargeIndicator != nil && v == 4 {
 		b = append(b, 0x9f, 53, 0)
 		mark := len(b)
 		b = append(b, x.ChargeIndicator...)
@@ -5909,7 +6151,7 @@ func (x *AnswerInfo) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ExtBasicServiceCode.Set && v >= 4 {
+	if x.ExtBasicServiceCode.Set && v == 4 {
 		b = append(b, 0xbf, 54, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode.V.appendContent(b, v)
@@ -5917,7 +6159,7 @@ func (x *AnswerInfo) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ExtBasicServiceCode2.Set && v >= 4 {
+	if x.ExtBasicServiceCode2.Set && v == 4 {
 		b = append(b, 0xbf, 55, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode2.V.appendContent(b, v)
@@ -6005,14 +6247,23 @@ func (x *AnswerInfo) parseContent(b []byte, v ber.Version) error {
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *MidCallInfo) Reset() {
+	x.ConnectTime = ber.Opt[int32]{}
 	if x.MidCallEvents.Set {
 		x.MidCallEvents.Set = false
 		x.MidCallEvents.V.Reset()
 	}
+	x.OfINAP = nil
 }
 
 func (x *MidCallInfo) appendContent(b []byte, v ber.Version) []byte {
-	if x.MidCallEvents.Set {
+	if x.ConnectTime.Set && v == -1 {
+		if n := int64(x.ConnectTime.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	if x.MidCallEvents.Set && v >= 1 {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.MidCallEvents.V.appendContent(b, v)
@@ -6036,13 +6287,30 @@ func (x *MidCallInfo) parseContent(b []byte, v ber.Version) error {
 		switch tag &^ ber.Constructed {
 		case 0:
 			return ber.ErrMalformed
-		case 0x81:
-			x.MidCallEvents.Set = true
-			if tag != 0xa1 {
-				return ber.In("midCallEvents", ber.ErrType)
+		case 0x80:
+			x.ConnectTime.Set = true
+			if tag != 0x80 {
+				return ber.In("connectTime", ber.ErrType)
 			}
-			if err := x.MidCallEvents.V.parseContent(c, v); err != nil {
-				return ber.In("midCallEvents", err)
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("connectTime", ber.ErrRange)
+			}
+			x.ConnectTime.V = n
+		case 0x81:
+			if v >= 1 {
+				x.MidCallEvents.Set = true
+				if tag != 0xa1 {
+					return ber.In("midCallEvents", ber.ErrType)
+				}
+				if err := x.MidCallEvents.V.parseContent(c, v); err != nil {
+					return ber.In("midCallEvents", err)
+				}
+			} else {
+				if tag != 0xa1 {
+					return ber.In("midCallInfo", ber.ErrType)
+				}
+				x.OfINAP = c
 			}
 		}
 	}
@@ -6115,6 +6383,7 @@ func (x *MidCallEvents) parseContent(b []byte, v ber.Version) error {
 // Reset empties x and keeps the capacity of its lists.
 func (x *DisconnectInfo) Reset() {
 	x.ReleaseCause = nil
+	x.ConnectTime = ber.Opt[int32]{}
 }
 
 func (x *DisconnectInfo) appendContent(b []byte, v ber.Version) []byte {
@@ -6124,6 +6393,13 @@ func (x *DisconnectInfo) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, x.ReleaseCause...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
+		}
+	}
+	if x.ConnectTime.Set && v == -1 {
+		if n := int64(x.ConnectTime.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
 		}
 	}
 	return b
@@ -6149,6 +6425,16 @@ func (x *DisconnectInfo) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.ReleaseCause = c
+		case 0x81:
+			x.ConnectTime.Set = true
+			if tag != 0x81 {
+				return ber.In("connectTime", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("connectTime", ber.ErrRange)
+			}
+			x.ConnectTime.V = n
 		}
 	}
 	return nil
@@ -6163,7 +6449,7 @@ func (x *AlertingInfo) Reset() {
 }
 
 func (x *AlertingInfo) appendContent(b []byte, v ber.Version) []byte {
-	if x.LocationInformation.Set {
+	if x.LocationInformation.Set && v >= 1 {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = x.LocationInformation.V.appendContent(b, v)
@@ -6206,7 +6492,7 @@ func (x *AbandonInfo) Reset() {
 }
 
 func (x *AbandonInfo) appendContent(b []byte, v ber.Version) []byte {
-	if bool(x.RouteNotPermitted) {
+	if bool(x.RouteNotPermitted) && v >= 1 {
 		b = append(b, 0x9f, 50, 0)
 	}
 	return b
@@ -6865,6 +7151,7 @@ func (x *GapCriteria) Reset() {
 		x.Compound.Set = false
 		x.Compound.V.Reset()
 	}
+	x.AllTraffic = false
 }
 
 func (x *GapCriteria) appendContent(b []byte, v ber.Version) []byte {
@@ -6904,13 +7191,17 @@ func (x *GapCriteria) appendContent(b []byte, v ber.Version) []byte {
 		}
 		return b
 	}
-	if x.Compound.Set {
+	if x.Compound.Set && v >= 1 {
 		b = append(b, 0x30, 0)
 		mark := len(b)
 		b = x.Compound.V.appendContent(b, v)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
+		return b
+	}
+	if bool(x.AllTraffic) && v == -1 {
+		b = append(b, 0x83, 0)
 		return b
 	}
 	return b
@@ -6967,6 +7258,11 @@ func (x *GapCriteria) parseContent(b []byte, v ber.Version) error {
 		if err := x.Compound.V.parseContent(c, v); err != nil {
 			return ber.In("compoundGapCriteria", err)
 		}
+	case 0x83:
+		if tag != 0x83 {
+			return ber.In("gapAllInTraffic", ber.ErrType)
+		}
+		x.AllTraffic = true
 	default:
 		return ber.ErrType
 	}
@@ -7266,6 +7562,7 @@ func (x *CalledAddressAndService) parseContent(b []byte, v ber.Version) error {
 func (x *CallingAddressAndService) Reset() {
 	x.CallingAddressValue = nil
 	x.ServiceKey = 0
+	x.LocationNumber = nil
 }
 
 func (x *CallingAddressAndService) appendContent(b []byte, v ber.Version) []byte {
@@ -7282,6 +7579,14 @@ func (x *CallingAddressAndService) appendContent(b []byte, v ber.Version) []byte
 			b = append(b, 0x81, 1, byte(n))
 		} else {
 			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	if x.LocationNumber != nil && v <= -1 {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.LocationNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
 		}
 	}
 	return b
@@ -7320,6 +7625,13 @@ func (x *CallingAddressAndService) parseContent(b []byte, v ber.Version) error {
 				return ber.In("serviceKey", ber.ErrRange)
 			}
 			x.ServiceKey = n
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("locationNumber", ber.ErrType)
+				}
+			}
+			x.LocationNumber = c
 		}
 	}
 	if !hasCallingAddressValue {
@@ -7411,6 +7723,10 @@ func (x *GapTreatment) Reset() {
 		x.InformationToSend.V.Reset()
 	}
 	x.ReleaseCause = nil
+	if x.Both.Set {
+		x.Both.Set = false
+		x.Both.V.Reset()
+	}
 }
 
 func (x *GapTreatment) appendContent(b []byte, v ber.Version) []byte {
@@ -7427,6 +7743,15 @@ func (x *GapTreatment) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ReleaseCause...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.Both.Set && v <= -1 {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.Both.V.appendContent(b, v)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -7462,8 +7787,84 @@ func (x *GapTreatment) parseContent(b []byte, v ber.Version) error {
 			}
 		}
 		x.ReleaseCause = c
+	case 0x82:
+		x.Both.Set = true
+		if tag != 0xa2 {
+			return ber.In("both", ber.ErrType)
+		}
+		if err := x.Both.V.parseContent(c, v); err != nil {
+			return ber.In("both", err)
+		}
 	default:
 		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AnnouncementAndCause) Reset() {
+	x.InformationToSend.Reset()
+	x.ReleaseCause = nil
+}
+
+func (x *AnnouncementAndCause) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.InformationToSend.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.ReleaseCause...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *AnnouncementAndCause) parseContent(b []byte, v ber.Version) error {
+	var hasInformationToSend bool
+	var hasReleaseCause bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasInformationToSend = true
+			if tag != 0xa0 {
+				return ber.In("informationToSend", ber.ErrType)
+			}
+			if err := x.InformationToSend.parseContent(c, v); err != nil {
+				return ber.In("informationToSend", err)
+			}
+		case 0x81:
+			hasReleaseCause = true
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("releaseCause", ber.ErrType)
+				}
+			}
+			x.ReleaseCause = c
+		}
+	}
+	if !hasInformationToSend {
+		return ber.In("informationToSend", ber.ErrMissing)
+	}
+	if !hasReleaseCause {
+		return ber.In("releaseCause", ber.ErrMissing)
 	}
 	return nil
 }
@@ -7648,7 +8049,7 @@ func (x *InitialDPGPRSArg) appendContent(b []byte, v ber.Version) []byte {
 	if bool(x.SecondaryPDPContext) {
 		b = append(b, 0x90, 0)
 	}
-	if x.IMEI != nil && v >= 4 {
+	if x.IMEI != nil && v == 4 {
 		b = append(b, 0x91, 0)
 		mark := len(b)
 		b = append(b, x.IMEI...)
@@ -8026,7 +8427,7 @@ func (x *QualityOfService) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.RequestedExtension != nil && v >= 4 {
+	if x.RequestedExtension != nil && v == 4 {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = append(b, x.RequestedExtension...)
@@ -8034,7 +8435,7 @@ func (x *QualityOfService) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.SubscribedExtension != nil && v >= 4 {
+	if x.SubscribedExtension != nil && v == 4 {
 		b = append(b, 0xa4, 0)
 		mark := len(b)
 		b = append(b, x.SubscribedExtension...)
@@ -8042,7 +8443,7 @@ func (x *QualityOfService) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.NegotiatedExtension != nil && v >= 4 {
+	if x.NegotiatedExtension != nil && v == 4 {
 		b = append(b, 0xa5, 0)
 		mark := len(b)
 		b = append(b, x.NegotiatedExtension...)
@@ -8237,7 +8638,7 @@ func (x *LocationInformationGPRS) appendContent(b []byte, v ber.Version) []byte 
 	if bool(x.SAIPresent) {
 		b = append(b, 0x86, 0)
 	}
-	if x.UserCSGInformation != nil && v >= 4 {
+	if x.UserCSGInformation != nil && v == 4 {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = append(b, x.UserCSGInformation...)
@@ -10892,6 +11293,1086 @@ func (x *SCIGPRSCharacteristics) parseContent(b []byte, v ber.Version) error {
 }
 
 // Append appends the encoding of x in version v.
+func (x *ActivateServiceFilteringArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ActivateServiceFilteringArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ActivateServiceFilteringArg) Reset() {
+	x.Treatment.Reset()
+	x.Characteristics.Reset()
+	x.TimeOut.Reset()
+	x.Criteria.Reset()
+	x.StartTime = nil
+	x.Extensions = nil
+}
+
+func (x *ActivateServiceFilteringArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.Treatment.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Characteristics.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.TimeOut.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = x.Criteria.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.StartTime != nil {
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.StartTime...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xa5, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *ActivateServiceFilteringArg) parseContent(b []byte, v ber.Version) error {
+	var hasTreatment bool
+	var hasCharacteristics bool
+	var hasTimeOut bool
+	var hasCriteria bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasTreatment = true
+			if tag != 0xa0 {
+				return ber.In("filteredCallTreatment", ber.ErrType)
+			}
+			if err := x.Treatment.parseContent(c, v); err != nil {
+				return ber.In("filteredCallTreatment", err)
+			}
+		case 0x81:
+			hasCharacteristics = true
+			if tag != 0xa1 {
+				return ber.In("filteringCharacteristics", ber.ErrType)
+			}
+			if err := x.Characteristics.parseContent(c, v); err != nil {
+				return ber.In("filteringCharacteristics", err)
+			}
+		case 0x82:
+			hasTimeOut = true
+			if tag != 0xa2 {
+				return ber.In("filteringTimeOut", ber.ErrType)
+			}
+			if err := x.TimeOut.parseContent(c, v); err != nil {
+				return ber.In("filteringTimeOut", err)
+			}
+		case 0x83:
+			hasCriteria = true
+			if tag != 0xa3 {
+				return ber.In("filteringCriteria", ber.ErrType)
+			}
+			if err := x.Criteria.parseContent(c, v); err != nil {
+				return ber.In("filteringCriteria", err)
+			}
+		case 0x84:
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("startTime", ber.ErrType)
+				}
+			}
+			x.StartTime = c
+		case 0x85:
+			if tag != 0xa5 {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		}
+	}
+	if !hasTreatment {
+		return ber.In("filteredCallTreatment", ber.ErrMissing)
+	}
+	if !hasCharacteristics {
+		return ber.In("filteringCharacteristics", ber.ErrMissing)
+	}
+	if !hasTimeOut {
+		return ber.In("filteringTimeOut", ber.ErrMissing)
+	}
+	if !hasCriteria {
+		return ber.In("filteringCriteria", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FilteredCallTreatment) Reset() {
+	x.Charging = nil
+	x.ChargingParts = nil
+	if x.InformationToSend.Set {
+		x.InformationToSend.Set = false
+		x.InformationToSend.V.Reset()
+	}
+	x.Counters = ber.Opt[int32]{}
+	x.ReleaseCause = nil
+}
+
+func (x *FilteredCallTreatment) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Charging...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.InformationToSend.Set {
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.InformationToSend.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Counters.Set {
+		if n := int64(x.Counters.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
+	}
+	if x.ReleaseCause != nil {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.ReleaseCause...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *FilteredCallTreatment) parseContent(b []byte, v ber.Version) error {
+	var hasCharging bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasCharging = true
+			if tag == 0x80 {
+				if tag != 0x80 {
+					if c = ber.Join(c); c == nil {
+						return ber.In("sFBillingChargingCharacteristics", ber.ErrType)
+					}
+				}
+				x.Charging = c
+			} else {
+				if tag != 0xa0 {
+					return ber.In("sFBillingChargingCharacteristics", ber.ErrType)
+				}
+				x.ChargingParts = c
+			}
+		case 0x81:
+			x.InformationToSend.Set = true
+			if tag != 0xa1 {
+				return ber.In("informationToSend", ber.ErrType)
+			}
+			if err := x.InformationToSend.V.parseContent(c, v); err != nil {
+				return ber.In("informationToSend", err)
+			}
+		case 0x82:
+			x.Counters.Set = true
+			if tag != 0x82 {
+				return ber.In("maximumNumberOfCounters", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("maximumNumberOfCounters", ber.ErrRange)
+			}
+			x.Counters.V = n
+		case 0x83:
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("releaseCause", ber.ErrType)
+				}
+			}
+			x.ReleaseCause = c
+		}
+	}
+	if !hasCharging {
+		return ber.In("sFBillingChargingCharacteristics", ber.ErrMissing)
+	}
+	return nil
+}
+
+// IsChoice marks the type as a CHOICE.
+func (*FilteringCharacteristics) IsChoice() {}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FilteringCharacteristics) Reset() {
+	x.Interval = ber.Opt[int32]{}
+	x.NumberOfCalls = ber.Opt[int32]{}
+}
+
+func (x *FilteringCharacteristics) appendContent(b []byte, v ber.Version) []byte {
+	if x.Interval.Set {
+		if n := int64(x.Interval.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
+	if x.NumberOfCalls.Set {
+		if n := int64(x.NumberOfCalls.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *FilteringCharacteristics) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Interval.Set = true
+		if tag != 0x80 {
+			return ber.In("interval", ber.ErrType)
+		}
+		n, ok := ber.Int[int32](c)
+		if !ok {
+			return ber.In("interval", ber.ErrRange)
+		}
+		x.Interval.V = n
+	case 0x81:
+		x.NumberOfCalls.Set = true
+		if tag != 0x81 {
+			return ber.In("numberOfCalls", ber.ErrType)
+		}
+		n, ok := ber.Int[int32](c)
+		if !ok {
+			return ber.In("numberOfCalls", ber.ErrRange)
+		}
+		x.NumberOfCalls.V = n
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// IsChoice marks the type as a CHOICE.
+func (*FilteringTimeOut) IsChoice() {}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FilteringTimeOut) Reset() {
+	x.Duration = ber.Opt[int32]{}
+	x.StopTime = nil
+}
+
+func (x *FilteringTimeOut) appendContent(b []byte, v ber.Version) []byte {
+	if x.Duration.Set {
+		if n := int64(x.Duration.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+		return b
+	}
+	if x.StopTime != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.StopTime...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *FilteringTimeOut) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x80:
+		x.Duration.Set = true
+		if tag != 0x80 {
+			return ber.In("duration", ber.ErrType)
+		}
+		n, ok := ber.Int[int32](c)
+		if !ok {
+			return ber.In("duration", ber.ErrRange)
+		}
+		x.Duration.V = n
+	case 0x81:
+		if tag != 0x81 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("stopTime", ber.ErrType)
+			}
+		}
+		x.StopTime = c
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// IsChoice marks the type as a CHOICE.
+func (*FilteringCriteria) IsChoice() {}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *FilteringCriteria) Reset() {
+	x.ServiceKey = ber.Opt[ServiceKey]{}
+	if x.AddressAndService.Set {
+		x.AddressAndService.Set = false
+		x.AddressAndService.V.Reset()
+	}
+}
+
+func (x *FilteringCriteria) appendContent(b []byte, v ber.Version) []byte {
+	if x.ServiceKey.Set {
+		if n := int64(x.ServiceKey.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x82, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x82), n)
+		}
+		return b
+	}
+	if x.AddressAndService.Set {
+		b = append(b, 0xbe, 0)
+		mark := len(b)
+		b = x.AddressAndService.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *FilteringCriteria) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x82:
+		x.ServiceKey.Set = true
+		if tag != 0x82 {
+			return ber.In("serviceKey", ber.ErrType)
+		}
+		n, ok := ber.Int[ServiceKey](c)
+		if !ok {
+			return ber.In("serviceKey", ber.ErrRange)
+		}
+		x.ServiceKey.V = n
+	case 0x9e:
+		x.AddressAndService.Set = true
+		if tag != 0xbe {
+			return ber.In("addressAndService", ber.ErrType)
+		}
+		if err := x.AddressAndService.V.parseContent(c, v); err != nil {
+			return ber.In("addressAndService", err)
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *AddressAndService) Reset() {
+	x.Called = nil
+	x.ServiceKey = 0
+	x.Calling = nil
+	x.LocationNumber = nil
+}
+
+func (x *AddressAndService) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Called...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		if n := int64(x.ServiceKey); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	if x.Calling != nil {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.Calling...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.LocationNumber != nil {
+		b = append(b, 0x83, 0)
+		mark := len(b)
+		b = append(b, x.LocationNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *AddressAndService) parseContent(b []byte, v ber.Version) error {
+	var hasCalled bool
+	var hasServiceKey bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasCalled = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("calledAddressValue", ber.ErrType)
+				}
+			}
+			x.Called = c
+		case 0x81:
+			hasServiceKey = true
+			if tag != 0x81 {
+				return ber.In("serviceKey", ber.ErrType)
+			}
+			n, ok := ber.Int[ServiceKey](c)
+			if !ok {
+				return ber.In("serviceKey", ber.ErrRange)
+			}
+			x.ServiceKey = n
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callingAddressValue", ber.ErrType)
+				}
+			}
+			x.Calling = c
+		case 0x83:
+			if tag != 0x83 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("locationNumber", ber.ErrType)
+				}
+			}
+			x.LocationNumber = c
+		}
+	}
+	if !hasCalled {
+		return ber.In("calledAddressValue", ber.ErrMissing)
+	}
+	if !hasServiceKey {
+		return ber.In("serviceKey", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *ServiceFilteringResponseArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *ServiceFilteringResponseArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ServiceFilteringResponseArg) Reset() {
+	x.Counters = x.Counters[:0]
+	x.Criteria.Reset()
+	x.Extensions = nil
+	x.Condition = ber.Opt[ResponseCondition]{}
+}
+
+func (x *ServiceFilteringResponseArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		for i := range x.Counters {
+			b = append(b, 0x30, 0)
+			mark := len(b)
+			b = x.Counters[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		b = append(b, 0xa1, 0)
+		mark := len(b)
+		b = x.Criteria.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Condition.Set && v == -1 {
+		if n := int64(x.Condition.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x83, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x83), n)
+		}
+	}
+	return b
+}
+
+func (x *ServiceFilteringResponseArg) parseContent(b []byte, v ber.Version) error {
+	var hasCounters bool
+	var hasCriteria bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasCounters = true
+			if tag != 0xa0 {
+				return ber.In("countersValue", ber.ErrType)
+			}
+			for list := c; len(list) > 0; {
+				if len(x.Counters) == 100 {
+					return ber.In("countersValue", ber.ErrRange)
+				}
+				e := ber.Grow(&x.Counters)
+				e.Reset()
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
+				if tag != 0x30 {
+					return ber.In("countersValue", ber.ErrType)
+				}
+				if err := (*e).parseContent(c, v); err != nil {
+					return ber.In("countersValue", err)
+				}
+			}
+		case 0x81:
+			hasCriteria = true
+			if tag != 0xa1 {
+				return ber.In("filteringCriteria", ber.ErrType)
+			}
+			if err := x.Criteria.parseContent(c, v); err != nil {
+				return ber.In("filteringCriteria", err)
+			}
+		case 0x82:
+			if tag != 0xa2 {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		case 0x83:
+			x.Condition.Set = true
+			if tag != 0x83 {
+				return ber.In("responseCondition", ber.ErrType)
+			}
+			n, ok := ber.Int[ResponseCondition](c)
+			if !ok {
+				return ber.In("responseCondition", ber.ErrRange)
+			}
+			x.Condition.V = n
+		}
+	}
+	if !hasCounters {
+		return ber.In("countersValue", ber.ErrMissing)
+	}
+	if !hasCriteria {
+		return ber.In("filteringCriteria", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *CounterAndValue) Reset() {
+	x.ID = 0
+	x.Value = 0
+}
+
+func (x *CounterAndValue) appendContent(b []byte, v ber.Version) []byte {
+	{
+		if n := int64(x.ID); n >= 0 && n < 0x80 {
+			b = append(b, 0x80, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x80), n)
+		}
+	}
+	{
+		if n := int64(x.Value); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	return b
+}
+
+func (x *CounterAndValue) parseContent(b []byte, v ber.Version) error {
+	var hasID bool
+	var hasValue bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasID = true
+			if tag != 0x80 {
+				return ber.In("counterID", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("counterID", ber.ErrRange)
+			}
+			x.ID = n
+		case 0x81:
+			hasValue = true
+			if tag != 0x81 {
+				return ber.In("counterValue", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("counterValue", ber.ErrRange)
+			}
+			x.Value = n
+		}
+	}
+	if !hasID {
+		return ber.In("counterID", ber.ErrMissing)
+	}
+	if !hasValue {
+		return ber.In("counterValue", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *RequestNotificationChargingEventArg) Append(b []byte, v ber.Version) []byte {
+	return x.appendContent(b, v)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *RequestNotificationChargingEventArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	return x.parseContent(b, v)
+}
+
+// IsChoice marks the type as a CHOICE.
+func (*RequestNotificationChargingEventArg) IsChoice() {}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *RequestNotificationChargingEventArg) Reset() {
+	x.Events = x.Events[:0]
+}
+
+func (x *RequestNotificationChargingEventArg) appendContent(b []byte, v ber.Version) []byte {
+	if len(x.Events) > 0 {
+		b = append(b, 0x30, 0)
+		mark := len(b)
+		for i := range x.Events {
+			b = append(b, 0x30, 0)
+			mark := len(b)
+			b = x.Events[i].appendContent(b, v)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	return b
+}
+
+func (x *RequestNotificationChargingEventArg) parseContent(b []byte, v ber.Version) error {
+	var tag ber.Tag
+	var c []byte
+	if end := ber.Short(b); end > 0 {
+		tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+	} else {
+		tag, c, b = ber.Next(b)
+	}
+	_ = c
+	switch tag &^ ber.Constructed {
+	case 0:
+		return ber.ErrMalformed
+	case 0x10:
+		if tag != 0x30 {
+			return ber.In("chargingEvents", ber.ErrType)
+		}
+		if len(c) == 0 {
+			return ber.In("chargingEvents", ber.ErrMissing)
+		}
+		for list := c; len(list) > 0; {
+			if len(x.Events) == 64 {
+				return ber.In("chargingEvents", ber.ErrRange)
+			}
+			e := ber.Grow(&x.Events)
+			e.Reset()
+			if end := ber.Short(list); end > 0 {
+				tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+			} else {
+				tag, c, list = ber.Next(list)
+			}
+			if tag != 0x30 {
+				return ber.In("chargingEvents", ber.ErrType)
+			}
+			if err := (*e).parseContent(c, v); err != nil {
+				return ber.In("chargingEvents", err)
+			}
+		}
+	default:
+		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *ChargingEvent) Reset() {
+	x.Type = nil
+	x.Mode = 0
+	if x.LegID.Set {
+		x.LegID.Set = false
+		x.LegID.V.Reset()
+	}
+}
+
+func (x *ChargingEvent) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Type...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	{
+		if n := int64(x.Mode); n >= 0 && n < 0x80 {
+			b = append(b, 0x81, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x81), n)
+		}
+	}
+	if x.LegID.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.LegID.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *ChargingEvent) parseContent(b []byte, v ber.Version) error {
+	var hasType bool
+	var hasMode bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasType = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("eventTypeCharging", ber.ErrType)
+				}
+			}
+			x.Type = c
+		case 0x81:
+			hasMode = true
+			if tag != 0x81 {
+				return ber.In("monitorMode", ber.ErrType)
+			}
+			n, ok := ber.Int[MonitorMode](c)
+			if !ok {
+				return ber.In("monitorMode", ber.ErrRange)
+			}
+			x.Mode = n
+		case 0x82:
+			x.LegID.Set = true
+			if tag != 0xa2 {
+				return ber.In("legID", ber.ErrType)
+			}
+			if err := x.LegID.V.parseContent(c, v); err != nil {
+				return ber.In("legID", err)
+			}
+		}
+	}
+	if !hasType {
+		return ber.In("eventTypeCharging", ber.ErrMissing)
+	}
+	if !hasMode {
+		return ber.In("monitorMode", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *EventNotificationChargingArg) Append(b []byte, v ber.Version) []byte {
+	b = append(b, 0x30, 0)
+	mark := len(b)
+	return ber.Close(x.appendContent(b, v), mark)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *EventNotificationChargingArg) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	tag, b, _ := ber.Next(b)
+	if tag != ber.TagSequence {
+		return ber.ErrType
+	}
+	return x.parseContent(b, v)
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *EventNotificationChargingArg) Reset() {
+	x.Type = nil
+	x.Info = nil
+	if x.LegID.Set {
+		x.LegID.Set = false
+		x.LegID.V.Reset()
+	}
+	x.Extensions = nil
+	x.Mode = ber.Opt[MonitorMode]{}
+}
+
+func (x *EventNotificationChargingArg) appendContent(b []byte, v ber.Version) []byte {
+	{
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.Type...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Info != nil {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.Info...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.LegID.Set {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.LegID.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Extensions != nil {
+		b = append(b, 0xa3, 0)
+		mark := len(b)
+		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.Mode.Set {
+		if n := int64(x.Mode.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x9e, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x9e), n)
+		}
+	}
+	return b
+}
+
+func (x *EventNotificationChargingArg) parseContent(b []byte, v ber.Version) error {
+	var hasType bool
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			hasType = true
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("eventTypeCharging", ber.ErrType)
+				}
+			}
+			x.Type = c
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("eventSpecificInformationCharging", ber.ErrType)
+				}
+			}
+			x.Info = c
+		case 0x82:
+			x.LegID.Set = true
+			if tag != 0xa2 {
+				return ber.In("legID", ber.ErrType)
+			}
+			if err := x.LegID.V.parseContent(c, v); err != nil {
+				return ber.In("legID", err)
+			}
+		case 0x83:
+			if tag != 0xa3 {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.Extensions = c
+		case 0x9e:
+			x.Mode.Set = true
+			if tag != 0x9e {
+				return ber.In("monitorMode", ber.ErrType)
+			}
+			n, ok := ber.Int[MonitorMode](c)
+			if !ok {
+				return ber.In("monitorMode", ber.ErrRange)
+			}
+			x.Mode.V = n
+		}
+	}
+	if !hasType {
+		return ber.In("eventTypeCharging", ber.ErrMissing)
+	}
+	return nil
+}
+
+// Append appends the encoding of x in version v.
 func (x *InitialDPArg) Append(b []byte, v ber.Version) []byte {
 	b = append(b, 0x30, 0)
 	mark := len(b)
@@ -10911,16 +12392,28 @@ func (x *InitialDPArg) Parse(b []byte, v ber.Version) error {
 // Reset empties x and keeps the capacity of its lists.
 func (x *InitialDPArg) Reset() {
 	x.ServiceKey = 0
+	x.DialledDigits = nil
 	x.CalledPartyNumber = nil
 	x.CallingPartyNumber = nil
+	x.BusinessGroupID = nil
 	x.CallingPartysCategory = nil
+	x.CallingPartySubaddress = nil
 	x.CGEncountered = ber.Opt[CGEncountered]{}
 	x.IPSSPCapabilities = nil
+	x.IPAvailable = nil
 	x.LocationNumber = nil
+	if x.MiscCallInfo.Set {
+		x.MiscCallInfo.Set = false
+		x.MiscCallInfo.V.Reset()
+	}
 	x.OriginalCalledPartyID = nil
+	x.ServiceProfileIdentifier = nil
+	x.TerminalType = ber.Opt[Enum]{}
 	x.Extensions = nil
 	x.HighLayerCompatibility = nil
+	x.ServiceInteractionIndicators = nil
 	x.AdditionalCallingPartyNumber = nil
+	x.ForwardCallIndicators = nil
 	if x.BearerCapability.Set {
 		x.BearerCapability.Set = false
 		x.BearerCapability.V.Reset()
@@ -10929,6 +12422,8 @@ func (x *InitialDPArg) Reset() {
 	x.RedirectingPartyID = nil
 	x.RedirectionInformation = nil
 	x.Cause = nil
+	x.AccessInformation = nil
+	x.GenericNumbers = x.GenericNumbers[:0]
 	if x.ServiceInteractionIndicatorsTwo.Set {
 		x.ServiceInteractionIndicatorsTwo.Set = false
 		x.ServiceInteractionIndicatorsTwo.V.Reset()
@@ -10969,6 +12464,14 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.AppendInt(append(b, 0x80), n)
 		}
 	}
+	if x.DialledDigits != nil && v == -1 {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.DialledDigits...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
 	if x.CalledPartyNumber != nil {
 		b = append(b, 0x82, 0)
 		mark := len(b)
@@ -10985,6 +12488,14 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
+	if x.BusinessGroupID != nil && v == -1 {
+		b = append(b, 0x84, 0)
+		mark := len(b)
+		b = append(b, x.BusinessGroupID...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
 	if x.CallingPartysCategory != nil {
 		b = append(b, 0x85, 0)
 		mark := len(b)
@@ -10993,17 +12504,33 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CGEncountered.Set && v >= 3 {
+	if x.CallingPartySubaddress != nil && v == -1 {
+		b = append(b, 0x86, 0)
+		mark := len(b)
+		b = append(b, x.CallingPartySubaddress...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CGEncountered.Set && ber.Versions(0b1100011).Has(v) {
 		if n := int64(x.CGEncountered.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x87, 1, byte(n))
 		} else {
 			b = ber.AppendInt(append(b, 0x87), n)
 		}
 	}
-	if x.IPSSPCapabilities != nil {
+	if x.IPSSPCapabilities != nil && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0x88, 0)
 		mark := len(b)
 		b = append(b, x.IPSSPCapabilities...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.IPAvailable != nil && v <= -1 {
+		b = append(b, 0x89, 0)
+		mark := len(b)
+		b = append(b, x.IPAvailable...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -11016,12 +12543,35 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
+	if x.MiscCallInfo.Set && v == -1 {
+		b = append(b, 0xab, 0)
+		mark := len(b)
+		b = x.MiscCallInfo.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
 	if x.OriginalCalledPartyID != nil {
 		b = append(b, 0x8c, 0)
 		mark := len(b)
 		b = append(b, x.OriginalCalledPartyID...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
+		}
+	}
+	if x.ServiceProfileIdentifier != nil && v == -1 {
+		b = append(b, 0x8d, 0)
+		mark := len(b)
+		b = append(b, x.ServiceProfileIdentifier...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.TerminalType.Set && v == -1 {
+		if n := int64(x.TerminalType.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x8e, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x8e), n)
 		}
 	}
 	if x.Extensions != nil {
@@ -11040,10 +12590,26 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
+	if x.ServiceInteractionIndicators != nil && v <= -1 {
+		b = append(b, 0x98, 0)
+		mark := len(b)
+		b = append(b, x.ServiceInteractionIndicators...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
 	if x.AdditionalCallingPartyNumber != nil {
 		b = append(b, 0x99, 0)
 		mark := len(b)
 		b = append(b, x.AdditionalCallingPartyNumber...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ForwardCallIndicators != nil && v <= -1 {
+		b = append(b, 0x9a, 0)
+		mark := len(b)
+		b = append(b, x.ForwardCallIndicators...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -11079,7 +12645,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Cause != nil && v >= 3 {
+	if x.Cause != nil && ber.Versions(0b1100010).Has(v) {
 		b = append(b, 0x91, 0)
 		mark := len(b)
 		b = append(b, x.Cause...)
@@ -11087,7 +12653,30 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ServiceInteractionIndicatorsTwo.Set && v >= 3 {
+	if x.AccessInformation != nil && v == -1 {
+		b = append(b, 0x95, 0)
+		mark := len(b)
+		b = append(b, x.AccessInformation...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if len(x.GenericNumbers) > 0 && v == -1 {
+		b = append(b, 0xbf, 31, 0)
+		mark := len(b)
+		for i := range x.GenericNumbers {
+			b = append(b, 0x04, 0)
+			mark := len(b)
+			b = append(b, x.GenericNumbers[i]...)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ServiceInteractionIndicatorsTwo.Set && ber.Versions(0b1100010).Has(v) {
 		b = append(b, 0xbf, 32, 0)
 		mark := len(b)
 		b = x.ServiceInteractionIndicatorsTwo.V.appendContent(b, v)
@@ -11095,7 +12684,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Carrier != nil && v >= 3 {
+	if x.Carrier != nil && ber.Versions(0b1100010).Has(v) {
 		b = append(b, 0x9f, 37, 0)
 		mark := len(b)
 		b = append(b, x.Carrier...)
@@ -11121,7 +12710,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 	if bool(x.CUGOutgoingAccess) && v >= 3 {
 		b = append(b, 0x9f, 47, 0)
 	}
-	if x.IMSI != nil {
+	if x.IMSI != nil && v >= -1 {
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.IMSI...)
@@ -11129,7 +12718,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.SubscriberState.Set {
+	if x.SubscriberState.Set && v >= -1 {
 		b = append(b, 0xbf, 51, 0)
 		mark := len(b)
 		b = x.SubscriberState.V.appendContent(b, v)
@@ -11137,7 +12726,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.LocationInformation.Set {
+	if x.LocationInformation.Set && v >= -1 {
 		b = append(b, 0xbf, 52, 0)
 		mark := len(b)
 		b = x.LocationInformation.V.appendContent(b, v)
@@ -11145,7 +12734,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ExtBasicServiceCode.Set {
+	if x.ExtBasicServiceCode.Set && v >= -1 {
 		b = append(b, 0xbf, 53, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode.V.appendContent(b, v)
@@ -11153,7 +12742,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallReferenceNumber != nil {
+	if x.CallReferenceNumber != nil && v >= -1 {
 		b = append(b, 0x9f, 54, 0)
 		mark := len(b)
 		b = append(b, x.CallReferenceNumber...)
@@ -11161,7 +12750,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.MSCAddress != nil {
+	if x.MSCAddress != nil && v >= -1 {
 		b = append(b, 0x9f, 55, 0)
 		mark := len(b)
 		b = append(b, x.MSCAddress...)
@@ -11169,7 +12758,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CalledPartyBCDNumber != nil {
+	if x.CalledPartyBCDNumber != nil && v >= -1 {
 		b = append(b, 0x9f, 56, 0)
 		mark := len(b)
 		b = append(b, x.CalledPartyBCDNumber...)
@@ -11177,7 +12766,7 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.TimeAndTimezone != nil {
+	if x.TimeAndTimezone != nil && v >= 2 {
 		b = append(b, 0x9f, 57, 0)
 		mark := len(b)
 		b = append(b, x.TimeAndTimezone...)
@@ -11185,10 +12774,10 @@ func (x *InitialDPArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.CallForwardingSSPending) {
+	if bool(x.CallForwardingSSPending) && v >= 2 {
 		b = append(b, 0x9f, 58, 0)
 	}
-	if x.Extension.Set {
+	if x.Extension.Set && v >= 2 {
 		b = append(b, 0xbf, 59, 0)
 		mark := len(b)
 		b = x.Extension.V.appendContent(b, v)
@@ -11223,6 +12812,13 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				return ber.In("serviceKey", ber.ErrRange)
 			}
 			x.ServiceKey = n
+		case 0x81:
+			if tag != 0x81 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("dialledDigits", ber.ErrType)
+				}
+			}
+			x.DialledDigits = c
 		case 0x82:
 			if tag != 0x82 {
 				if c = ber.Join(c); c == nil {
@@ -11237,6 +12833,13 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.CallingPartyNumber = c
+		case 0x84:
+			if tag != 0x84 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callingPartyBusinessGroupID", ber.ErrType)
+				}
+			}
+			x.BusinessGroupID = c
 		case 0x85:
 			if tag != 0x85 {
 				if c = ber.Join(c); c == nil {
@@ -11244,6 +12847,13 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.CallingPartysCategory = c
+		case 0x86:
+			if tag != 0x86 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callingPartySubaddress", ber.ErrType)
+				}
+			}
+			x.CallingPartySubaddress = c
 		case 0x87:
 			x.CGEncountered.Set = true
 			if tag != 0x87 {
@@ -11261,6 +12871,13 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.IPSSPCapabilities = c
+		case 0x89:
+			if tag != 0x89 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("iPAvailable", ber.ErrType)
+				}
+			}
+			x.IPAvailable = c
 		case 0x8a:
 			if tag != 0x8a {
 				if c = ber.Join(c); c == nil {
@@ -11268,6 +12885,14 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.LocationNumber = c
+		case 0x8b:
+			x.MiscCallInfo.Set = true
+			if tag != 0xab {
+				return ber.In("miscCallInfo", ber.ErrType)
+			}
+			if err := x.MiscCallInfo.V.parseContent(c, v); err != nil {
+				return ber.In("miscCallInfo", err)
+			}
 		case 0x8c:
 			if tag != 0x8c {
 				if c = ber.Join(c); c == nil {
@@ -11275,6 +12900,23 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.OriginalCalledPartyID = c
+		case 0x8d:
+			if tag != 0x8d {
+				if c = ber.Join(c); c == nil {
+					return ber.In("serviceProfileIdentifier", ber.ErrType)
+				}
+			}
+			x.ServiceProfileIdentifier = c
+		case 0x8e:
+			x.TerminalType.Set = true
+			if tag != 0x8e {
+				return ber.In("terminalType", ber.ErrType)
+			}
+			n, ok := ber.Int[Enum](c)
+			if !ok {
+				return ber.In("terminalType", ber.ErrRange)
+			}
+			x.TerminalType.V = n
 		case 0x8f:
 			if tag != 0xaf {
 				return ber.In("extensions", ber.ErrType)
@@ -11287,6 +12929,13 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.HighLayerCompatibility = c
+		case 0x98:
+			if tag != 0x98 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("serviceInteractionIndicators", ber.ErrType)
+				}
+			}
+			x.ServiceInteractionIndicators = c
 		case 0x99:
 			if tag != 0x99 {
 				if c = ber.Join(c); c == nil {
@@ -11294,6 +12943,13 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.AdditionalCallingPartyNumber = c
+		case 0x9a:
+			if tag != 0x9a {
+				if c = ber.Join(c); c == nil {
+					return ber.In("forwardCallIndicators", ber.ErrType)
+				}
+			}
+			x.ForwardCallIndicators = c
 		case 0x9b:
 			x.BearerCapability.Set = true
 			if tag != 0xbb {
@@ -11333,6 +12989,40 @@ func (x *InitialDPArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.Cause = c
+		case 0x95:
+			if tag != 0x95 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("iSDNAccessRelatedInformation", ber.ErrType)
+				}
+			}
+			x.AccessInformation = c
+		case 0x1f9f:
+			if tag != 0x1fbf {
+				return ber.In("genericNumbers", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("genericNumbers", ber.ErrMissing)
+			}
+			for list := c; len(list) > 0; {
+				if len(x.GenericNumbers) == 16 {
+					return ber.In("genericNumbers", ber.ErrRange)
+				}
+				e := ber.Grow(&x.GenericNumbers)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
+				if tag&^ber.Constructed != ber.TagOctetString {
+					return ber.In("genericNumbers", ber.ErrType)
+				}
+				if tag != 0x04 {
+					if c = ber.Join(c); c == nil {
+						return ber.In("genericNumbers", ber.ErrType)
+					}
+				}
+				(*e) = c
+			}
 		case 0x209f:
 			x.ServiceInteractionIndicatorsTwo.Set = true
 			if tag != 0x20bf {
@@ -11478,7 +13168,7 @@ func (x *InitialDPArgExtension) Reset() {
 }
 
 func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
-	if x.NaCarrierInformation != nil && v <= 2 {
+	if x.NaCarrierInformation != nil && v == 2 {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = append(b, x.NaCarrierInformation...)
@@ -11486,7 +13176,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.GMSCAddressV2 != nil && v <= 2 {
+	if x.GMSCAddressV2 != nil && v == 2 {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.GMSCAddressV2...)
@@ -11502,7 +13192,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ForwardingDestinationNumber != nil && v >= 4 {
+	if x.ForwardingDestinationNumber != nil && v == 4 {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.ForwardingDestinationNumber...)
@@ -11510,7 +13200,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.MSClassmark2 != nil && v >= 4 {
+	if x.MSClassmark2 != nil && v == 4 {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.MSClassmark2...)
@@ -11518,7 +13208,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.IMEI != nil && v >= 4 {
+	if x.IMEI != nil && v == 4 {
 		b = append(b, 0x83, 0)
 		mark := len(b)
 		b = append(b, x.IMEI...)
@@ -11526,7 +13216,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.SupportedCamelPhases != nil && v >= 4 {
+	if x.SupportedCamelPhases != nil && v == 4 {
 		b = append(b, 0x84, 0)
 		mark := len(b)
 		b = append(b, x.SupportedCamelPhases...)
@@ -11534,7 +13224,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.OfferedCamel4Functionalities != nil && v >= 4 {
+	if x.OfferedCamel4Functionalities != nil && v == 4 {
 		b = append(b, 0x85, 0)
 		mark := len(b)
 		b = append(b, x.OfferedCamel4Functionalities...)
@@ -11542,7 +13232,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.BearerCapability2.Set && v >= 4 {
+	if x.BearerCapability2.Set && v == 4 {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = x.BearerCapability2.V.appendContent(b, v)
@@ -11550,7 +13240,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ExtBasicServiceCode2.Set && v >= 4 {
+	if x.ExtBasicServiceCode2.Set && v == 4 {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.ExtBasicServiceCode2.V.appendContent(b, v)
@@ -11558,7 +13248,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.HighLayerCompatibility2 != nil && v >= 4 {
+	if x.HighLayerCompatibility2 != nil && v == 4 {
 		b = append(b, 0x88, 0)
 		mark := len(b)
 		b = append(b, x.HighLayerCompatibility2...)
@@ -11566,7 +13256,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.LowLayerCompatibility != nil && v >= 4 {
+	if x.LowLayerCompatibility != nil && v == 4 {
 		b = append(b, 0x89, 0)
 		mark := len(b)
 		b = append(b, x.LowLayerCompatibility...)
@@ -11574,7 +13264,7 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.LowLayerCompatibility2 != nil && v >= 4 {
+	if x.LowLayerCompatibility2 != nil && v == 4 {
 		b = append(b, 0x8a, 0)
 		mark := len(b)
 		b = append(b, x.LowLayerCompatibility2...)
@@ -11582,10 +13272,10 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.EnhancedDialledServicesAllowed) && v >= 4 {
+	if bool(x.EnhancedDialledServicesAllowed) && v == 4 {
 		b = append(b, 0x8b, 0)
 	}
-	if x.UUData != nil && v >= 4 {
+	if x.UUData != nil && v == 4 {
 		b = append(b, 0xac, 0)
 		mark := len(b)
 		b = append(b, x.UUData...)
@@ -11593,10 +13283,10 @@ func (x *InitialDPArgExtension) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.CollectInformationAllowed) && v >= 4 {
+	if bool(x.CollectInformationAllowed) && v == 4 {
 		b = append(b, 0x8d, 0)
 	}
-	if bool(x.ReleaseCallArgExtensionAllowed) && v >= 4 {
+	if bool(x.ReleaseCallArgExtensionAllowed) && v == 4 {
 		b = append(b, 0x8e, 0)
 	}
 	return b
@@ -11630,7 +13320,7 @@ func (x *InitialDPArgExtension) parseContent(b []byte, v ber.Version) error {
 				x.GMSCAddress = c
 			}
 		case 0x81:
-			if v <= 2 {
+			if v == 2 {
 				if tag != 0x81 {
 					if c = ber.Join(c); c == nil {
 						return ber.In("gmscAddress", ber.ErrType)
@@ -11741,6 +13431,7 @@ func (*BearerCapability) IsChoice() {}
 // Reset empties x and keeps the capacity of its lists.
 func (x *BearerCapability) Reset() {
 	x.BearerCap = nil
+	x.TMR = nil
 }
 
 func (x *BearerCapability) appendContent(b []byte, v ber.Version) []byte {
@@ -11748,6 +13439,15 @@ func (x *BearerCapability) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.BearerCap...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.TMR != nil && v == -1 {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.TMR...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -11775,6 +13475,13 @@ func (x *BearerCapability) parseContent(b []byte, v ber.Version) error {
 			}
 		}
 		x.BearerCap = c
+	case 0x81:
+		if tag != 0x81 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("tmr", ber.ErrType)
+			}
+		}
+		x.TMR = c
 	default:
 		return ber.ErrType
 	}
@@ -12020,7 +13727,7 @@ func (x *LocationInformation) appendContent(b []byte, v ber.Version) []byte {
 	if bool(x.SAIPresent) && v >= 3 {
 		b = append(b, 0x89, 0)
 	}
-	if x.LocationInformationEPS != nil && v >= 4 {
+	if x.LocationInformationEPS != nil && v == 4 {
 		b = append(b, 0xaa, 0)
 		mark := len(b)
 		b = append(b, x.LocationInformationEPS...)
@@ -12028,7 +13735,7 @@ func (x *LocationInformation) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.UserCSGInformation != nil && v >= 4 {
+	if x.UserCSGInformation != nil && v == 4 {
 		b = append(b, 0xab, 0)
 		mark := len(b)
 		b = append(b, x.UserCSGInformation...)
@@ -12225,8 +13932,16 @@ func (x *ConnectToResourceArg) Parse(b []byte, v ber.Version) error {
 // Reset empties x and keeps the capacity of its lists.
 func (x *ConnectToResourceArg) Reset() {
 	x.IPRoutingAddress = nil
+	if x.LegID.Set {
+		x.LegID.Set = false
+		x.LegID.V.Reset()
+	}
+	x.AddressAndLeg = nil
 	x.None = false
+	x.SegmentOfINAP = ber.Opt[CallSegmentID]{}
+	x.AddressAndSegment = nil
 	x.Extensions = nil
+	x.ServiceInteractionIndicators = nil
 	if x.ServiceInteractionIndicatorsTwo.Set {
 		x.ServiceInteractionIndicatorsTwo.Set = false
 		x.ServiceInteractionIndicatorsTwo.V.Reset()
@@ -12254,7 +13969,15 @@ func (x *ConnectToResourceArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ServiceInteractionIndicatorsTwo.Set {
+	if x.ServiceInteractionIndicators != nil && v <= -1 {
+		b = append(b, 0x9e, 0)
+		mark := len(b)
+		b = append(b, x.ServiceInteractionIndicators...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ServiceInteractionIndicatorsTwo.Set && v >= -1 {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.ServiceInteractionIndicatorsTwo.V.appendContent(b, v)
@@ -12262,7 +13985,7 @@ func (x *ConnectToResourceArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallSegmentID.Set && v >= 4 {
+	if x.CallSegmentID.Set && v == 4 {
 		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x9f, 50, 1, byte(n))
 		} else {
@@ -12292,16 +14015,51 @@ func (x *ConnectToResourceArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.IPRoutingAddress = c
+		case 0x81:
+			x.LegID.Set = true
+			if tag != 0xa1 {
+				return ber.In("legID", ber.ErrType)
+			}
+			if err := x.LegID.V.parseContent(c, v); err != nil {
+				return ber.In("legID", err)
+			}
+		case 0x82:
+			if tag != 0xa2 {
+				return ber.In("ipAddressAndLegID", ber.ErrType)
+			}
+			x.AddressAndLeg = c
 		case 0x83:
 			if tag != 0x83 {
 				return ber.In("none", ber.ErrType)
 			}
 			x.None = true
+		case 0x85:
+			x.SegmentOfINAP.Set = true
+			if tag != 0x85 {
+				return ber.In("callSegmentID", ber.ErrType)
+			}
+			n, ok := ber.Int[CallSegmentID](c)
+			if !ok {
+				return ber.In("callSegmentID", ber.ErrRange)
+			}
+			x.SegmentOfINAP.V = n
+		case 0x86:
+			if tag != 0xa6 {
+				return ber.In("ipAddressAndCallSegment", ber.ErrType)
+			}
+			x.AddressAndSegment = c
 		case 0x84:
 			if tag != 0xa4 {
 				return ber.In("extensions", ber.ErrType)
 			}
 			x.Extensions = c
+		case 0x9e:
+			if tag != 0x9e {
+				if c = ber.Join(c); c == nil {
+					return ber.In("serviceInteractionIndicators", ber.ErrType)
+				}
+			}
+			x.ServiceInteractionIndicators = c
 		case 0x87:
 			x.ServiceInteractionIndicatorsTwo.Set = true
 			if tag != 0xa7 {
@@ -12349,6 +14107,7 @@ func (x *EstablishTemporaryConnectionArg) Reset() {
 	x.SCFID = nil
 	x.Extensions = nil
 	x.Carrier = nil
+	x.ServiceInteractionIndicators = nil
 	if x.IndicatorsV2.Set {
 		x.IndicatorsV2.Set = false
 		x.IndicatorsV2.V.Reset()
@@ -12406,7 +14165,15 @@ func (x *EstablishTemporaryConnectionArg) appendContent(b []byte, v ber.Version)
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.IndicatorsV2.Set && v <= 2 {
+	if x.ServiceInteractionIndicators != nil && v <= -1 {
+		b = append(b, 0x9e, 0)
+		mark := len(b)
+		b = append(b, x.ServiceInteractionIndicators...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.IndicatorsV2.Set && v == 2 {
 		b = append(b, 0xa7, 0)
 		mark := len(b)
 		b = x.IndicatorsV2.V.appendContent(b, v)
@@ -12414,7 +14181,7 @@ func (x *EstablishTemporaryConnectionArg) appendContent(b []byte, v ber.Version)
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Indicators.Set && v >= 3 {
+	if x.Indicators.Set && ber.Versions(0b1100010).Has(v) {
 		b = append(b, 0xa6, 0)
 		mark := len(b)
 		b = x.Indicators.V.appendContent(b, v)
@@ -12422,14 +14189,14 @@ func (x *EstablishTemporaryConnectionArg) appendContent(b []byte, v ber.Version)
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallSegmentID.Set && v >= 4 {
+	if x.CallSegmentID.Set && v == 4 {
 		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x87, 1, byte(n))
 		} else {
 			b = ber.AppendInt(append(b, 0x87), n)
 		}
 	}
-	if x.NAInfo != nil && v <= 2 {
+	if x.NAInfo != nil && v == 2 {
 		b = append(b, 0xbf, 50, 0)
 		mark := len(b)
 		b = append(b, x.NAInfo...)
@@ -12453,7 +14220,7 @@ func (x *EstablishTemporaryConnectionArg) appendContent(b []byte, v ber.Version)
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.OriginalCalledPartyID != nil && v >= 4 {
+	if x.OriginalCalledPartyID != nil && v == 4 {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.OriginalCalledPartyID...)
@@ -12461,7 +14228,7 @@ func (x *EstablishTemporaryConnectionArg) appendContent(b []byte, v ber.Version)
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallingPartyNumber != nil && v >= 4 {
+	if x.CallingPartyNumber != nil && v == 4 {
 		b = append(b, 0x9f, 53, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartyNumber...)
@@ -12520,6 +14287,13 @@ func (x *EstablishTemporaryConnectionArg) parseContent(b []byte, v ber.Version) 
 				}
 			}
 			x.Carrier = c
+		case 0x9e:
+			if tag != 0x9e {
+				if c = ber.Join(c); c == nil {
+					return ber.In("serviceInteractionIndicators", ber.ErrType)
+				}
+			}
+			x.ServiceInteractionIndicators = c
 		case 0x87:
 			if tag == 0xa7 {
 				x.IndicatorsV2.Set = true
@@ -12611,7 +14385,9 @@ func (x *AssistRequestInstructionsArg) Parse(b []byte, v ber.Version) error {
 // Reset empties x and keeps the capacity of its lists.
 func (x *AssistRequestInstructionsArg) Reset() {
 	x.CorrelationID = nil
+	x.IPAvailable = nil
 	x.IPSSPCapabilities = nil
+	x.CapabilitiesOfINAP = nil
 	x.Extensions = nil
 }
 
@@ -12624,10 +14400,26 @@ func (x *AssistRequestInstructionsArg) appendContent(b []byte, v ber.Version) []
 			b = ber.Close(b, mark)
 		}
 	}
-	{
+	if x.IPAvailable != nil && v <= -1 {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.IPAvailable...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if v >= 1 {
 		b = append(b, 0x82, 0)
 		mark := len(b)
 		b = append(b, x.IPSSPCapabilities...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CapabilitiesOfINAP != nil && v <= -1 {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.CapabilitiesOfINAP...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -12666,14 +14458,30 @@ func (x *AssistRequestInstructionsArg) parseContent(b []byte, v ber.Version) err
 				}
 			}
 			x.CorrelationID = c
-		case 0x82:
-			hasIPSSPCapabilities = true
-			if tag != 0x82 {
+		case 0x81:
+			if tag != 0x81 {
 				if c = ber.Join(c); c == nil {
-					return ber.In("iPSSPCapabilities", ber.ErrType)
+					return ber.In("iPAvailable", ber.ErrType)
 				}
 			}
-			x.IPSSPCapabilities = c
+			x.IPAvailable = c
+		case 0x82:
+			hasIPSSPCapabilities = true
+			if v >= 1 {
+				if tag != 0x82 {
+					if c = ber.Join(c); c == nil {
+						return ber.In("iPSSPCapabilities", ber.ErrType)
+					}
+				}
+				x.IPSSPCapabilities = c
+			} else {
+				if tag != 0x82 {
+					if c = ber.Join(c); c == nil {
+						return ber.In("iPSSPCapabilities", ber.ErrType)
+					}
+				}
+				x.CapabilitiesOfINAP = c
+			}
 		case 0x83:
 			if tag != 0xa3 {
 				return ber.In("extensions", ber.ErrType)
@@ -12684,7 +14492,7 @@ func (x *AssistRequestInstructionsArg) parseContent(b []byte, v ber.Version) err
 	if !hasCorrelationID {
 		return ber.In("correlationID", ber.ErrMissing)
 	}
-	if !hasIPSSPCapabilities {
+	if !hasIPSSPCapabilities && v >= 1 {
 		return ber.In("iPSSPCapabilities", ber.ErrMissing)
 	}
 	return nil
@@ -12709,6 +14517,10 @@ func (x *DisconnectForwardConnectionArg) Parse(b []byte, v ber.Version) error {
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *DisconnectForwardConnectionArg) Reset() {
+	if x.LegID.Set {
+		x.LegID.Set = false
+		x.LegID.V.Reset()
+	}
 	x.CallSegmentID = ber.Opt[CallSegmentID]{}
 	x.Extensions = nil
 }
@@ -12745,6 +14557,14 @@ func (x *DisconnectForwardConnectionArg) parseContent(b []byte, v ber.Version) e
 		switch tag &^ ber.Constructed {
 		case 0:
 			return ber.ErrMalformed
+		case 0x80:
+			x.LegID.Set = true
+			if tag != 0xa0 {
+				return ber.In("legID", ber.ErrType)
+			}
+			if err := x.LegID.V.parseContent(c, v); err != nil {
+				return ber.In("legID", err)
+			}
 		case 0x81:
 			x.CallSegmentID.Set = true
 			if tag != 0x81 {
@@ -12815,14 +14635,14 @@ func (x *PlayAnnouncementArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallSegmentID.Set && v >= 4 {
+	if x.CallSegmentID.Set && ber.Versions(0b1000010).Has(v) {
 		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x85, 1, byte(n))
 		} else {
 			b = ber.AppendInt(append(b, 0x85), n)
 		}
 	}
-	if x.NotifyStarted.Set && v >= 4 {
+	if x.NotifyStarted.Set && v == 4 {
 		b = ber.AppendBool(append(b, 0x9f, 51), x.NotifyStarted.V)
 	}
 	return b
@@ -12958,14 +14778,14 @@ func (x *PromptAndCollectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallSegmentID.Set && v >= 4 {
+	if x.CallSegmentID.Set && ber.Versions(0b1000010).Has(v) {
 		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x84, 1, byte(n))
 		} else {
 			b = ber.AppendInt(append(b, 0x84), n)
 		}
 	}
-	if x.NotifyStarted.Set && v >= 4 {
+	if x.NotifyStarted.Set && v == 4 {
 		b = ber.AppendBool(append(b, 0x9f, 51), x.NotifyStarted.V)
 	}
 	return b
@@ -13059,6 +14879,7 @@ func (*ReceivedInformationArg) IsChoice() {}
 // Reset empties x and keeps the capacity of its lists.
 func (x *ReceivedInformationArg) Reset() {
 	x.DigitsResponse = nil
+	x.IA5Response = nil
 }
 
 func (x *ReceivedInformationArg) appendContent(b []byte, v ber.Version) []byte {
@@ -13066,6 +14887,15 @@ func (x *ReceivedInformationArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x80, 0)
 		mark := len(b)
 		b = append(b, x.DigitsResponse...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.IA5Response != nil && v == -1 {
+		b = append(b, 0x81, 0)
+		mark := len(b)
+		b = append(b, x.IA5Response...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -13093,6 +14923,13 @@ func (x *ReceivedInformationArg) parseContent(b []byte, v ber.Version) error {
 			}
 		}
 		x.DigitsResponse = c
+	case 0x81:
+		if tag != 0x81 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("iA5Response", ber.ErrType)
+			}
+		}
+		x.IA5Response = c
 	default:
 		return ber.ErrType
 	}
@@ -13121,15 +14958,15 @@ func (x *SpecializedResourceReportArg) Reset() {
 }
 
 func (x *SpecializedResourceReportArg) appendContent(b []byte, v ber.Version) []byte {
-	if bool(x.Complete) && v <= 3 {
+	if bool(x.Complete) && ber.Versions(0b110011).Has(v) {
 		b = append(b, 0x05, 0)
 		return b
 	}
-	if bool(x.AllAnnouncementsComplete) && v >= 4 {
+	if bool(x.AllAnnouncementsComplete) && v == 4 {
 		b = append(b, 0x9f, 50, 0)
 		return b
 	}
-	if bool(x.FirstAnnouncementStarted) && v >= 4 {
+	if bool(x.FirstAnnouncementStarted) && v == 4 {
 		b = append(b, 0x9f, 51, 0)
 		return b
 	}
@@ -13178,6 +15015,7 @@ func (x *InfoToCollect) Reset() {
 		x.CollectedDigits.Set = false
 		x.CollectedDigits.V.Reset()
 	}
+	x.IA5Information = ber.Opt[bool]{}
 }
 
 func (x *InfoToCollect) appendContent(b []byte, v ber.Version) []byte {
@@ -13188,6 +15026,10 @@ func (x *InfoToCollect) appendContent(b []byte, v ber.Version) []byte {
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
+		return b
+	}
+	if x.IA5Information.Set && v == -1 {
+		b = ber.AppendBool(append(b, 0x81), x.IA5Information.V)
 		return b
 	}
 	return b
@@ -13213,6 +15055,15 @@ func (x *InfoToCollect) parseContent(b []byte, v ber.Version) error {
 		if err := x.CollectedDigits.V.parseContent(c, v); err != nil {
 			return ber.In("collectedDigits", err)
 		}
+	case 0x81:
+		x.IA5Information.Set = true
+		if tag != 0x81 {
+			return ber.In("iA5Information", ber.ErrType)
+		}
+		if len(c) != 1 {
+			return ber.In("iA5Information", ber.ErrRange)
+		}
+		x.IA5Information.V = c[0] != 0
 	default:
 		return ber.ErrType
 	}
@@ -13439,6 +15290,7 @@ func (x *InformationToSend) Reset() {
 		x.Tone.Set = false
 		x.Tone.V.Reset()
 	}
+	x.DisplayInformation = nil
 }
 
 func (x *InformationToSend) appendContent(b []byte, v ber.Version) []byte {
@@ -13455,6 +15307,15 @@ func (x *InformationToSend) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0xa1, 0)
 		mark := len(b)
 		b = x.Tone.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.DisplayInformation != nil && v <= -1 {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.DisplayInformation...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -13491,6 +15352,13 @@ func (x *InformationToSend) parseContent(b []byte, v ber.Version) error {
 		if err := x.Tone.V.parseContent(c, v); err != nil {
 			return ber.In("tone", err)
 		}
+	case 0x82:
+		if tag != 0x82 {
+			if c = ber.Join(c); c == nil {
+				return ber.In("displayInformation", ber.ErrType)
+			}
+		}
+		x.DisplayInformation = c
 	default:
 		return ber.ErrType
 	}
@@ -15189,12 +17057,20 @@ func (x *ConnectArg) Parse(b []byte, v ber.Version) error {
 func (x *ConnectArg) Reset() {
 	x.DestinationRoutingAddress = x.DestinationRoutingAddress[:0]
 	x.AlertingPattern = nil
+	x.CorrelationID = nil
+	x.CutAndPaste = ber.Opt[int32]{}
 	x.OriginalCalledPartyID = nil
+	x.RouteList = x.RouteList[:0]
+	x.SCFID = nil
 	x.Extensions = nil
 	x.Carrier = nil
+	x.ServiceInteractionIndicators = nil
+	x.CallingPartyNumber = nil
 	x.CallingPartysCategory = nil
 	x.RedirectingPartyID = nil
 	x.RedirectionInformation = nil
+	x.DisplayInformation = nil
+	x.ForwardCallIndicators = nil
 	x.GenericNumbers = x.GenericNumbers[:0]
 	if x.ServiceInteractionIndicatorsTwo.Set {
 		x.ServiceInteractionIndicatorsTwo.Set = false
@@ -15231,7 +17107,7 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.AlertingPattern != nil {
+	if x.AlertingPattern != nil && ber.Versions(0b1110011).Has(v) {
 		b = append(b, 0x81, 0)
 		mark := len(b)
 		b = append(b, x.AlertingPattern...)
@@ -15239,10 +17115,48 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
+	if x.CorrelationID != nil && v <= -1 {
+		b = append(b, 0x82, 0)
+		mark := len(b)
+		b = append(b, x.CorrelationID...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CutAndPaste.Set && v <= -1 {
+		if n := int64(x.CutAndPaste.V); n >= 0 && n < 0x80 {
+			b = append(b, 0x83, 1, byte(n))
+		} else {
+			b = ber.AppendInt(append(b, 0x83), n)
+		}
+	}
 	if x.OriginalCalledPartyID != nil {
 		b = append(b, 0x86, 0)
 		mark := len(b)
 		b = append(b, x.OriginalCalledPartyID...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if len(x.RouteList) > 0 && v <= -1 {
+		b = append(b, 0xa7, 0)
+		mark := len(b)
+		for i := range x.RouteList {
+			b = append(b, 0x04, 0)
+			mark := len(b)
+			b = append(b, x.RouteList[i]...)
+			if !ber.CloseShort(b, mark) {
+				b = ber.Close(b, mark)
+			}
+		}
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.SCFID != nil && v <= -1 {
+		b = append(b, 0x88, 0)
+		mark := len(b)
+		b = append(b, x.SCFID...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -15255,10 +17169,26 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Carrier != nil && v >= 3 {
+	if x.Carrier != nil && ber.Versions(0b1100010).Has(v) {
 		b = append(b, 0x8b, 0)
 		mark := len(b)
 		b = append(b, x.Carrier...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ServiceInteractionIndicators != nil && v <= -1 {
+		b = append(b, 0x9a, 0)
+		mark := len(b)
+		b = append(b, x.ServiceInteractionIndicators...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.CallingPartyNumber != nil && v <= -1 {
+		b = append(b, 0x9b, 0)
+		mark := len(b)
+		b = append(b, x.CallingPartyNumber...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -15287,7 +17217,23 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if len(x.GenericNumbers) > 0 {
+	if x.DisplayInformation != nil && v == -1 {
+		b = append(b, 0x8c, 0)
+		mark := len(b)
+		b = append(b, x.DisplayInformation...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ForwardCallIndicators != nil && v == -1 {
+		b = append(b, 0x8d, 0)
+		mark := len(b)
+		b = append(b, x.ForwardCallIndicators...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if len(x.GenericNumbers) > 0 && v >= -1 {
 		b = append(b, 0xae, 0)
 		mark := len(b)
 		for i := range x.GenericNumbers {
@@ -15302,7 +17248,7 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.ServiceInteractionIndicatorsTwo.Set && v >= 3 {
+	if x.ServiceInteractionIndicatorsTwo.Set && ber.Versions(0b1100010).Has(v) {
 		b = append(b, 0xaf, 0)
 		mark := len(b)
 		b = x.ServiceInteractionIndicatorsTwo.V.appendContent(b, v)
@@ -15318,7 +17264,7 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.LegToBeConnected.Set && v >= 4 {
+	if x.LegToBeConnected.Set && v == 4 {
 		b = append(b, 0xb5, 0)
 		mark := len(b)
 		b = x.LegToBeConnected.V.appendContent(b, v)
@@ -15337,13 +17283,13 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 	if bool(x.CUGOutgoingAccess) && v >= 3 {
 		b = append(b, 0x9f, 32, 0)
 	}
-	if bool(x.SuppressionOfAnnouncement) {
+	if bool(x.SuppressionOfAnnouncement) && v >= -1 {
 		b = append(b, 0x9f, 55, 0)
 	}
-	if bool(x.OCSIApplicable) {
+	if bool(x.OCSIApplicable) && v >= 1 {
 		b = append(b, 0x9f, 56, 0)
 	}
-	if x.NAInfo != nil && v <= 2 {
+	if x.NAInfo != nil && v == 2 {
 		b = append(b, 0xbf, 57, 0)
 		mark := len(b)
 		b = append(b, x.NAInfo...)
@@ -15359,10 +17305,10 @@ func (x *ConnectArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.BorInterrogationRequested) && v >= 4 {
+	if bool(x.BorInterrogationRequested) && v == 4 {
 		b = append(b, 0x9f, 58, 0)
 	}
-	if bool(x.SuppressNCSI) && v >= 4 {
+	if bool(x.SuppressNCSI) && v == 4 {
 		b = append(b, 0x9f, 59, 0)
 	}
 	return b
@@ -15417,6 +17363,23 @@ func (x *ConnectArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.AlertingPattern = c
+		case 0x82:
+			if tag != 0x82 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("correlationID", ber.ErrType)
+				}
+			}
+			x.CorrelationID = c
+		case 0x83:
+			x.CutAndPaste.Set = true
+			if tag != 0x83 {
+				return ber.In("cutAndPaste", ber.ErrType)
+			}
+			n, ok := ber.Int[int32](c)
+			if !ok {
+				return ber.In("cutAndPaste", ber.ErrRange)
+			}
+			x.CutAndPaste.V = n
 		case 0x86:
 			if tag != 0x86 {
 				if c = ber.Join(c); c == nil {
@@ -15424,6 +17387,40 @@ func (x *ConnectArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.OriginalCalledPartyID = c
+		case 0x87:
+			if tag != 0xa7 {
+				return ber.In("routeList", ber.ErrType)
+			}
+			if len(c) == 0 {
+				return ber.In("routeList", ber.ErrMissing)
+			}
+			for list := c; len(list) > 0; {
+				if len(x.RouteList) == 3 {
+					return ber.In("routeList", ber.ErrRange)
+				}
+				e := ber.Grow(&x.RouteList)
+				if end := ber.Short(list); end > 0 {
+					tag, c, list = ber.Tag(list[0]), list[2:end], list[end:]
+				} else {
+					tag, c, list = ber.Next(list)
+				}
+				if tag&^ber.Constructed != ber.TagOctetString {
+					return ber.In("routeList", ber.ErrType)
+				}
+				if tag != 0x04 {
+					if c = ber.Join(c); c == nil {
+						return ber.In("routeList", ber.ErrType)
+					}
+				}
+				(*e) = c
+			}
+		case 0x88:
+			if tag != 0x88 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("scfID", ber.ErrType)
+				}
+			}
+			x.SCFID = c
 		case 0x8a:
 			if tag != 0xaa {
 				return ber.In("extensions", ber.ErrType)
@@ -15436,6 +17433,20 @@ func (x *ConnectArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.Carrier = c
+		case 0x9a:
+			if tag != 0x9a {
+				if c = ber.Join(c); c == nil {
+					return ber.In("serviceInteractionIndicators", ber.ErrType)
+				}
+			}
+			x.ServiceInteractionIndicators = c
+		case 0x9b:
+			if tag != 0x9b {
+				if c = ber.Join(c); c == nil {
+					return ber.In("callingPartyNumber", ber.ErrType)
+				}
+			}
+			x.CallingPartyNumber = c
 		case 0x9c:
 			if tag != 0x9c {
 				if c = ber.Join(c); c == nil {
@@ -15457,6 +17468,20 @@ func (x *ConnectArg) parseContent(b []byte, v ber.Version) error {
 				}
 			}
 			x.RedirectionInformation = c
+		case 0x8c:
+			if tag != 0x8c {
+				if c = ber.Join(c); c == nil {
+					return ber.In("displayInformation", ber.ErrType)
+				}
+			}
+			x.DisplayInformation = c
+		case 0x8d:
+			if tag != 0x8d {
+				if c = ber.Join(c); c == nil {
+					return ber.In("forwardCallIndicators", ber.ErrType)
+				}
+			}
+			x.ForwardCallIndicators = c
 		case 0x8e:
 			if tag != 0xae {
 				return ber.In("genericNumbers", ber.ErrType)
@@ -15580,6 +17605,11 @@ func (x *ContinueWithArgumentArg) Parse(b []byte, v ber.Version) error {
 
 // Reset empties x and keeps the capacity of its lists.
 func (x *ContinueWithArgumentArg) Reset() {
+	if x.LegID.Set {
+		x.LegID.Set = false
+		x.LegID.V.Reset()
+	}
+	x.CallSegmentID = ber.Opt[CallSegmentID]{}
 	x.AlertingPattern = nil
 	x.Extensions = nil
 	if x.ServiceInteractionIndicatorsTwo.Set {
@@ -15603,6 +17633,14 @@ func (x *ContinueWithArgumentArg) Reset() {
 }
 
 func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte {
+	if x.LegID.Set && v == -1 {
+		b = append(b, 0xa0, 0)
+		mark := len(b)
+		b = x.LegID.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
 	if x.AlertingPattern != nil {
 		b = append(b, 0x81, 0)
 		mark := len(b)
@@ -15627,7 +17665,7 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallingPartysCategory != nil {
+	if x.CallingPartysCategory != nil && v >= 1 {
 		b = append(b, 0x8c, 0)
 		mark := len(b)
 		b = append(b, x.CallingPartysCategory...)
@@ -15635,7 +17673,7 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = ber.Close(b, mark)
 		}
 	}
-	if len(x.GenericNumbers) > 0 {
+	if len(x.GenericNumbers) > 0 && v >= 1 {
 		b = append(b, 0xb0, 0)
 		mark := len(b)
 		for i := range x.GenericNumbers {
@@ -15650,7 +17688,7 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CUGInterlock != nil {
+	if x.CUGInterlock != nil && v >= 1 {
 		b = append(b, 0x91, 0)
 		mark := len(b)
 		b = append(b, x.CUGInterlock...)
@@ -15658,10 +17696,10 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.CUGOutgoingAccess) {
+	if bool(x.CUGOutgoingAccess) && v >= 1 {
 		b = append(b, 0x92, 0)
 	}
-	if x.ChargeNumber != nil {
+	if x.ChargeNumber != nil && v >= 1 {
 		b = append(b, 0x9f, 50, 0)
 		mark := len(b)
 		b = append(b, x.ChargeNumber...)
@@ -15669,7 +17707,7 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.Carrier != nil {
+	if x.Carrier != nil && v >= 1 {
 		b = append(b, 0x9f, 52, 0)
 		mark := len(b)
 		b = append(b, x.Carrier...)
@@ -15677,10 +17715,10 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.SuppressionOfAnnouncement) {
+	if bool(x.SuppressionOfAnnouncement) && v >= 1 {
 		b = append(b, 0x9f, 55, 0)
 	}
-	if x.NaOliInfo != nil {
+	if x.NaOliInfo != nil && v >= 1 {
 		b = append(b, 0x9f, 56, 0)
 		mark := len(b)
 		b = append(b, x.NaOliInfo...)
@@ -15688,13 +17726,13 @@ func (x *ContinueWithArgumentArg) appendContent(b []byte, v ber.Version) []byte 
 			b = ber.Close(b, mark)
 		}
 	}
-	if bool(x.BorInterrogationRequested) && v >= 4 {
+	if bool(x.BorInterrogationRequested) && v == 4 {
 		b = append(b, 0x9f, 57, 0)
 	}
-	if bool(x.SuppressOCSI) && v >= 4 {
+	if bool(x.SuppressOCSI) && v == 4 {
 		b = append(b, 0x9f, 58, 0)
 	}
-	if x.Extension.Set && v >= 4 {
+	if x.Extension.Set && v == 4 {
 		b = append(b, 0xbf, 59, 0)
 		mark := len(b)
 		b = x.Extension.V.appendContent(b, v)
@@ -15718,6 +17756,24 @@ func (x *ContinueWithArgumentArg) parseContent(b []byte, v ber.Version) error {
 		switch tag &^ ber.Constructed {
 		case 0:
 			return ber.ErrMalformed
+		case 0x80:
+			x.LegID.Set = true
+			if tag != 0xa0 {
+				return ber.In("legID", ber.ErrType)
+			}
+			if err := x.LegID.V.parseContent(c, v); err != nil {
+				return ber.In("legID", err)
+			}
+		case 0x89:
+			x.CallSegmentID.Set = true
+			if tag != 0x89 {
+				return ber.In("csID", ber.ErrType)
+			}
+			n, ok := ber.Int[CallSegmentID](c)
+			if !ok {
+				return ber.In("csID", ber.ErrRange)
+			}
+			x.CallSegmentID.V = n
 		case 0x81:
 			if tag != 0x81 {
 				if c = ber.Join(c); c == nil {
@@ -15923,6 +17979,10 @@ func (*ReleaseCallArg) IsChoice() {}
 // Reset empties x and keeps the capacity of its lists.
 func (x *ReleaseCallArg) Reset() {
 	x.AllCallSegments = nil
+	if x.AllOfINAP.Set {
+		x.AllOfINAP.Set = false
+		x.AllOfINAP.V.Reset()
+	}
 	if x.WithExtension.Set {
 		x.WithExtension.Set = false
 		x.WithExtension.V.Reset()
@@ -15939,7 +17999,16 @@ func (x *ReleaseCallArg) appendContent(b []byte, v ber.Version) []byte {
 		}
 		return b
 	}
-	if x.WithExtension.Set && v >= 4 {
+	if x.AllOfINAP.Set && v == -1 {
+		b = append(b, 0xa2, 0)
+		mark := len(b)
+		b = x.AllOfINAP.V.appendContent(b, v)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+		return b
+	}
+	if x.WithExtension.Set && v == 4 {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.WithExtension.V.appendContent(b, v)
@@ -15971,15 +18040,67 @@ func (x *ReleaseCallArg) parseContent(b []byte, v ber.Version) error {
 		}
 		x.AllCallSegments = c
 	case 0x82:
-		x.WithExtension.Set = true
-		if tag != 0xa2 {
-			return ber.In("allCallSegmentsWithExtension", ber.ErrType)
-		}
-		if err := x.WithExtension.V.parseContent(c, v); err != nil {
-			return ber.In("allCallSegmentsWithExtension", err)
+		if v == -1 {
+			x.AllOfINAP.Set = true
+			if tag != 0xa2 {
+				return ber.In("allCallSegments", ber.ErrType)
+			}
+			if err := x.AllOfINAP.V.parseContent(c, v); err != nil {
+				return ber.In("allCallSegments", err)
+			}
+		} else {
+			x.WithExtension.Set = true
+			if tag != 0xa2 {
+				return ber.In("allCallSegmentsWithExtension", ber.ErrType)
+			}
+			if err := x.WithExtension.V.parseContent(c, v); err != nil {
+				return ber.In("allCallSegmentsWithExtension", err)
+			}
 		}
 	default:
 		return ber.ErrType
+	}
+	return nil
+}
+
+// Reset empties x and keeps the capacity of its lists.
+func (x *OptionalCause) Reset() {
+	x.ReleaseCause = nil
+}
+
+func (x *OptionalCause) appendContent(b []byte, v ber.Version) []byte {
+	if x.ReleaseCause != nil {
+		b = append(b, 0x80, 0)
+		mark := len(b)
+		b = append(b, x.ReleaseCause...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	return b
+}
+
+func (x *OptionalCause) parseContent(b []byte, v ber.Version) error {
+	for len(b) > 0 {
+		var tag ber.Tag
+		var c []byte
+		if end := ber.Short(b); end > 0 {
+			tag, c, b = ber.Tag(b[0]), b[2:end], b[end:]
+		} else {
+			tag, c, b = ber.Next(b)
+		}
+		_ = c
+		switch tag &^ ber.Constructed {
+		case 0:
+			return ber.ErrMalformed
+		case 0x80:
+			if tag != 0x80 {
+				if c = ber.Join(c); c == nil {
+					return ber.In("releaseCause", ber.ErrType)
+				}
+			}
+			x.ReleaseCause = c
+		}
 	}
 	return nil
 }
@@ -16065,13 +18186,22 @@ func (x *CollectInformationArg) Parse(b []byte, v ber.Version) error {
 // Reset empties x and keeps the capacity of its lists.
 func (x *CollectInformationArg) Reset() {
 	x.Extensions = nil
+	x.ExtensionsOfINAP = nil
 }
 
 func (x *CollectInformationArg) appendContent(b []byte, v ber.Version) []byte {
-	if x.Extensions != nil {
+	if x.Extensions != nil && v >= 1 {
 		b = append(b, 0xa0, 0)
 		mark := len(b)
 		b = append(b, x.Extensions...)
+		if !ber.CloseShort(b, mark) {
+			b = ber.Close(b, mark)
+		}
+	}
+	if x.ExtensionsOfINAP != nil && v <= -1 {
+		b = append(b, 0xa4, 0)
+		mark := len(b)
+		b = append(b, x.ExtensionsOfINAP...)
 		if !ber.CloseShort(b, mark) {
 			b = ber.Close(b, mark)
 		}
@@ -16097,6 +18227,11 @@ func (x *CollectInformationArg) parseContent(b []byte, v ber.Version) error {
 				return ber.In("extensions", ber.ErrType)
 			}
 			x.Extensions = c
+		case 0x84:
+			if tag != 0xa4 {
+				return ber.In("extensions", ber.ErrType)
+			}
+			x.ExtensionsOfINAP = c
 		}
 	}
 	return nil
@@ -16150,7 +18285,7 @@ func (x *ResetTimerArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CallSegmentID.Set && v >= 4 {
+	if x.CallSegmentID.Set && ber.Versions(0b1000010).Has(v) {
 		if n := int64(x.CallSegmentID.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x83, 1, byte(n))
 		} else {
@@ -16254,7 +18389,7 @@ func (x *CancelArg) appendContent(b []byte, v ber.Version) []byte {
 		b = append(b, 0x81, 0)
 		return b
 	}
-	if x.CallSegmentToCancel.Set && v >= 4 {
+	if x.CallSegmentToCancel.Set && ber.Versions(0b1000010).Has(v) {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.CallSegmentToCancel.V.appendContent(b, v)
@@ -16411,7 +18546,7 @@ func (x *ServiceInteractionIndicators) appendContent(b []byte, v ber.Version) []
 			b = ber.AppendInt(append(b, 0x82), n)
 		}
 	}
-	if x.ConnectedNumberTreatmentInd.Set && v >= 3 {
+	if x.ConnectedNumberTreatmentInd.Set && ber.Versions(0b1100010).Has(v) {
 		if n := int64(x.ConnectedNumberTreatmentInd.V); n >= 0 && n < 0x80 {
 			b = append(b, 0x84, 1, byte(n))
 		} else {
@@ -16846,7 +18981,7 @@ func (x *InitialDPSMSArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.MSClassmark2 != nil && v >= 4 {
+	if x.MSClassmark2 != nil && v == 4 {
 		b = append(b, 0x91, 0)
 		mark := len(b)
 		b = append(b, x.MSClassmark2...)
@@ -16854,7 +18989,7 @@ func (x *InitialDPSMSArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.GPRSMSClass.Set && v >= 4 {
+	if x.GPRSMSClass.Set && v == 4 {
 		b = append(b, 0xb2, 0)
 		mark := len(b)
 		b = x.GPRSMSClass.V.appendContent(b, v)
@@ -16862,7 +18997,7 @@ func (x *InitialDPSMSArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.IMEI != nil && v >= 4 {
+	if x.IMEI != nil && v == 4 {
 		b = append(b, 0x93, 0)
 		mark := len(b)
 		b = append(b, x.IMEI...)
@@ -16870,7 +19005,7 @@ func (x *InitialDPSMSArg) appendContent(b []byte, v ber.Version) []byte {
 			b = ber.Close(b, mark)
 		}
 	}
-	if x.CalledPartyNumber != nil && v >= 4 {
+	if x.CalledPartyNumber != nil && v == 4 {
 		b = append(b, 0x94, 0)
 		mark := len(b)
 		b = append(b, x.CalledPartyNumber...)
@@ -17544,7 +19679,7 @@ func (x *SMSEventInformation) appendContent(b []byte, v ber.Version) []byte {
 		}
 		return b
 	}
-	if x.TFailure.Set && v >= 4 {
+	if x.TFailure.Set && v == 4 {
 		b = append(b, 0xa2, 0)
 		mark := len(b)
 		b = x.TFailure.V.appendContent(b, v)
@@ -17553,7 +19688,7 @@ func (x *SMSEventInformation) appendContent(b []byte, v ber.Version) []byte {
 		}
 		return b
 	}
-	if x.TDelivery != nil && v >= 4 {
+	if x.TDelivery != nil && v == 4 {
 		b = append(b, 0xa3, 0)
 		mark := len(b)
 		b = append(b, x.TDelivery...)

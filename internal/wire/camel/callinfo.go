@@ -15,6 +15,7 @@ const (
 	CallAttemptElapsedTime   InformationType = 0
 	CallStopTime             InformationType = 1
 	CallConnectedElapsedTime InformationType = 2
+	CalledAddress            InformationType = 3
 	ReleaseCause             InformationType = 30
 )
 
@@ -24,7 +25,7 @@ const (
 type CallInformationRequestArg struct {
 	Types      []InformationType `ber:"requestedInformationTypeList,0,req,max=16"`
 	Extensions ber.Raw           `ber:"extensions,2"`
-	LegID      ber.Opt[LegID]    `ber:"legID,3"`
+	LegID      ber.Opt[LegID]    `ber:"legID,3,cs2,cap"`
 }
 
 // CallInformationReportArg reports on a leg that has ended.
@@ -33,7 +34,7 @@ type CallInformationRequestArg struct {
 type CallInformationReportArg struct {
 	Items      []RequestedInformation `ber:"requestedInformationList,0,req,max=16"`
 	Extensions ber.Raw                `ber:"extensions,2"`
-	LegID      ber.Opt[LegID]         `ber:"legID,3"`
+	LegID      ber.Opt[LegID]         `ber:"legID,3,cs2,cap"`
 }
 
 // RequestedInformation is one item of a report.
@@ -51,5 +52,6 @@ type InformationValue struct {
 	AttemptSeconds ber.Opt[int32]   `ber:"callAttemptElapsedTimeValue,0"`
 	StopTime       number.Timestamp `ber:"callStopTimeValue,1"`
 	Connected      ber.Opt[Tenths]  `ber:"callConnectedElapsedTimeValue,2"`
+	CalledAddress  number.Generic   `ber:"calledAddressValue,3,inap"`
 	ReleaseCause   number.Cause     `ber:"releaseCauseValue,30"`
 }

@@ -1,6 +1,7 @@
-// Package camel is the CAMEL Application Part, versions 2 (GSM 09.78), 3 and 4
-// (TS 29.078), with the few MAP operations that a gsmSCF uses (TS 29.002). They
-// are here because the two share types.
+// Package camel is the CAMEL Application Part, versions 1 and 2 (GSM 09.78), 3
+// and 4 (TS 29.078). With it are Core INAP CS-1 (ETS 300 374-1) and CS-2 (EN 301
+// 140-1), which it was derived from, and the few MAP operations that a gsmSCF
+// uses (TS 29.002). They are here because they all share types.
 //
 // Each type is described once, as a tagged struct; see the bergen command for
 // the notation. ber_gen.go holds the encoders and decoders derived from that,
@@ -10,25 +11,47 @@
 // its lists, so nothing is allocated in the steady state.
 package camel
 
-import "github.com/capload/capload/internal/wire/ber"
+import (
+	"strconv"
+
+	"github.com/capload/capload/internal/wire/ber"
+)
 
 //go:generate go run ../bergen
 
-// Version is a CAP version.
+// Version is a version of CAP, or a capability set of INAP.
 type Version = ber.Version
 
-// The versions of CAP.
+// The versions, oldest first.
 const (
-	V2 Version = 2
-	V3 Version = 3
-	V4 Version = 4
+	CS1 Version = -2
+	CS2 Version = -1
+	V1  Version = 1
+	V2  Version = 2
+	V3  Version = 3
+	V4  Version = 4
 )
+
+// Versions lists them.
+var Versions = []Version{CS1, CS2, V1, V2, V3, V4}
+
+// IsINAP reports whether v is a capability set.
+func IsINAP(v Version) bool { return v < 0 }
+
+// VersionName is "CAP v2" or "INAP CS-1".
+func VersionName(v Version) string {
+	if IsINAP(v) {
+		return "INAP CS-" + strconv.Itoa(int(v-CS1+1))
+	}
+	return "CAP v" + strconv.Itoa(int(v))
+}
 
 // SCCP subsystem numbers (TS 23.003 8.1, 8.2).
 const (
-	SSN    = 146 // of CAP
-	HLRSSN = 6
-	MAPSSN = 147 // of a gsmSCF, for MAP
+	SSN     = 146 // of CAP
+	INAPSSN = 241 // by national choice, and the commonest
+	HLRSSN  = 6
+	MAPSSN  = 147 // of a gsmSCF, for MAP
 )
 
 // Value is an operation's argument or result, or an error's parameter.

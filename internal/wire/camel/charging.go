@@ -23,11 +23,15 @@ func (t Tenths) String() string { return t.Duration().String() }
 // MaxCallPeriod is the longest time that can be granted or reported: 24 hours.
 const MaxCallPeriod Tenths = 864000
 
-// ApplyChargingArg grants a call period.
+// ApplyChargingArg grants a call period. In INAP, what the charging operations
+// carry is the operator's own, and some operators give it a structure.
 //
 //ber:sequence pdu
 type ApplyChargingArg struct {
-	Characteristics ChargingCharacteristics  `ber:"aChBillingChargingCharacteristics,0,wrapped"`
+	Characteristics ChargingCharacteristics  `ber:"aChBillingChargingCharacteristics,0,wrapped,cap"`
+	Opaque          []byte                   `ber:"aChBillingChargingCharacteristics,0,req,inap"`
+	OpaqueParts     ber.Raw                  `ber:"aChBillingChargingCharacteristics,0,inap,read"`
+	SendCalculation ber.Opt[bool]            `ber:"sendCalculationToSCPIndication,1,inap"`
 	PartyToCharge   ber.Opt[LegID]           `ber:"partyToCharge,2"`
 	Extensions      ber.Raw                  `ber:"extensions,3"`
 	Address         ber.Opt[ChargingAddress] `ber:"aChChargingAddress,50,v4"`
@@ -100,7 +104,9 @@ type ChargingAddress struct {
 //
 //ber:choice pdu
 type ApplyChargingReportArg struct {
-	CallResult ber.Opt[CallResult] `ber:"callResult,u,wrapped"`
+	CallResult  ber.Opt[CallResult] `ber:"callResult,u,wrapped,cap"`
+	Opaque      []byte              `ber:"callResult,u,inap"`
+	OpaqueParts ber.Raw             `ber:"callResult,u,inap,read"`
 }
 
 // Result marks the report present and returns it.
@@ -147,7 +153,10 @@ type TimeIfTariffSwitch struct {
 //
 //ber:choice pdu
 type FurnishChargingInformationArg struct {
-	Characteristics ber.Opt[FCICharacteristics] `ber:"fCIBillingChargingCharacteristics,u,wrapped"`
+	Characteristics ber.Opt[FCICharacteristics] `ber:"fCIBillingChargingCharacteristics,u,wrapped,cap"`
+	Opaque          []byte                      `ber:"fCIBillingChargingCharacteristics,u,inap"`
+	OpaqueParts     ber.Raw                     `ber:"fCIBillingChargingCharacteristics,u,inap,read"`
+	SequenceCS2     ber.Raw                     `ber:"fCIBCCsequencecs2,51,cs2,read"`
 }
 
 // FCICharacteristics is CAMEL-FCIBillingChargingCharacteristics.
@@ -170,7 +179,9 @@ type FCISequence1 struct {
 //
 //ber:sequence pdu
 type SendChargingInformationArg struct {
-	Characteristics SCICharacteristics `ber:"sCIBillingChargingCharacteristics,0,wrapped"`
+	Characteristics SCICharacteristics `ber:"sCIBillingChargingCharacteristics,0,wrapped,cap"`
+	Opaque          []byte             `ber:"sCIBillingChargingCharacteristics,0,req,inap"`
+	OpaqueParts     ber.Raw            `ber:"sCIBillingChargingCharacteristics,0,inap,read"`
 	PartyToCharge   LegID              `ber:"partyToCharge,1"`
 	Extensions      ber.Raw            `ber:"extensions,2"`
 }

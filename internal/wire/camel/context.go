@@ -1,6 +1,8 @@
 package camel
 
 import (
+	"cmp"
+	"slices"
 	"strconv"
 
 	"github.com/capload/capload/internal/wire/ber"
@@ -17,7 +19,10 @@ const (
 	ForSRF
 	ForSMS
 	ForGPRS
-	ForSCFGPRS // a TCAP dialogue that the gsmSCF opens within a GPRS dialogue
+	ForSCFGPRS           // a TCAP dialogue that the gsmSCF opens within a GPRS dialogue
+	ForTrafficManagement // CallGap outside any call, in INAP
+	ForServiceManagement
+	ForFilteringResponse
 	ForInterrogation
 	ForModification
 	ForUSSD
@@ -27,7 +32,7 @@ const (
 type Context struct {
 	OID     ber.OID
 	Purpose Purpose
-	Version Version // of CAP; for MAP, the one whose shared types it has
+	Version Version // for MAP, that of the CAP whose shared types it has
 	Name    string
 }
 
@@ -35,8 +40,22 @@ func context(p Purpose, v Version, name string, a, b, c byte) *Context {
 	return &Context{ber.OID{0x04, 0x00, 0x00, 0x01, a, b, c}, p, v, name}
 }
 
-// contexts is by purpose and then by rising version.
-var contexts = []*Context{
+// ofINAP makes the contexts of both capability sets, from the last arcs of their names.
+func ofINAP(p Purpose, name string, cs1, cs2 byte) []*Context {
+	return []*Context{
+		{ber.OID{0x04, 0x00, 0x01, 0x01, 1, cs1, 0}, p, CS1, VersionName(CS1) + " " + name},
+		{ber.OID{0x04, 0x00, 0x01, 0x01, 20, 3, cs2}, p, CS2, VersionName(CS2) + " " + name},
+	}
+}
+
+// contexts has the commonest first.
+var contexts = slices.Concat(capContexts,
+	ofINAP(ForCall, "call", 0, 4), ofINAP(ForAssist, "assist", 1, 6), ofINAP(ForSRF, "intelligent peripheral", 2, 14),
+	ofINAP(ForTrafficManagement, "traffic management", 4, 10), ofINAP(ForServiceManagement, "service management", 5, 11),
+	ofINAP(ForFilteringResponse, "service management, from the SSF", 6, 7),
+	[]*Context{context(ForCall, V1, "CAP v1 call", 0, 50, 0)})
+
+var capContexts = []*Context{
 	context(ForCall, V2, "CAP v2 call", 0, 50, 1), context(ForCall, V3, "CAP v3 call", 21, 3, 4), context(ForCall, V4, "CAP v4 call", 23, 3, 4),
 	context(ForSCFCall, V4, "CAP v4 gsmSCF-initiated call", 23, 3, 8),
 	context(ForAssist, V2, "CAP v2 assist", 0, 51, 1), context(ForAssist, V3, "CAP v3 assist", 21, 3, 6), context(ForAssist, V4, "CAP v4 assist", 23, 3, 6),
@@ -47,11 +66,11 @@ var contexts = []*Context{
 	context(ForUSSD, V4, "MAP USSD", 0, 19, 2),
 }
 
-var contextsByPurpose = func() (table [ForUSSD + 1][V4 + 1]*Context) {
-	for _, c := range contexts {
-		for v := range table[c.Purpose] {
-			if Version(v) >= c.Version || table[c.Purpose][v] == nil {
-				table[c.Purpose][v] = c
+var contextsByPurpose = func() (table [ForUSSD + 1][V4 - CS1 + 1]*Context) {
+	for _, c := range slices.SortedStableFunc(slices.Values(contexts), func(a, b *Context) int { return int(a.Version - b.Version) }) {
+		for i, earlier := range table[c.Purpose] {
+			if CS1+Version(i) >= c.Version || earlier == nil {
+				table[c.Purpose][i] = c
 			}
 		}
 	}
@@ -60,7 +79,20 @@ var contextsByPurpose = func() (table [ForUSSD + 1][V4 + 1]*Context) {
 
 // Context returns the context that version v uses for the purpose, or the first
 // that there is.
-func (p Purpose) Context(v Version) *Context { return contextsByPurpose[p][v] }
+func (p Purpose) Context(v Version) *Context { return contextsByPurpose[p][v-CS1] }
+
+// Renamed returns the context under a vendor's own name.
+func (c *Context) Renamed(oid ber.OID) *Context {
+	return &Context{oid, c.Purpose, c.Version, c.Name}
+}
+
+// OpName names an operation that was received in the context, or gives its code.
+func (c *Context) OpName(code int32) string {
+	if op := c.Purpose.Op(code); IsINAP(c.Version) && (!op.In(CS2) || op.Code(CS2) != code) {
+		return cmp.Or(otherINAPOperations[code], strconv.Itoa(int(code)))
+	}
+	return c.Purpose.OpName(code)
+}
 
 // FindContext returns the context named by oid, or nil.
 func FindContext(oid ber.OID) *Context {

@@ -12,28 +12,36 @@ type EventType uint8
 
 // The values of EventType.
 const (
-	CollectedInfo         EventType = 2
-	AnalyzedInformation   EventType = 3
-	RouteSelectFailure    EventType = 4
-	OCalledPartyBusy      EventType = 5
-	ONoAnswer             EventType = 6
-	OAnswer               EventType = 7
-	OMidCall              EventType = 8
-	ODisconnect           EventType = 9
-	OAbandon              EventType = 10
-	TermAttemptAuthorized EventType = 12
-	TBusy                 EventType = 13
-	TNoAnswer             EventType = 14
-	TAnswer               EventType = 15
-	TMidCall              EventType = 16
-	TDisconnect           EventType = 17
-	TAbandon              EventType = 18
-	OTermSeized           EventType = 19
-	CallAccepted          EventType = 27
-	OChangeOfPosition     EventType = 50
-	TChangeOfPosition     EventType = 51
-	OServiceChange        EventType = 52
-	TServiceChange        EventType = 53
+	OrigAttemptAuthorized        EventType = 1
+	CollectedInfo                EventType = 2
+	AnalyzedInformation          EventType = 3
+	RouteSelectFailure           EventType = 4
+	OCalledPartyBusy             EventType = 5
+	ONoAnswer                    EventType = 6
+	OAnswer                      EventType = 7
+	OMidCall                     EventType = 8
+	ODisconnect                  EventType = 9
+	OAbandon                     EventType = 10
+	TermAttemptAuthorized        EventType = 12
+	TBusy                        EventType = 13
+	TNoAnswer                    EventType = 14
+	TAnswer                      EventType = 15
+	TMidCall                     EventType = 16
+	TDisconnect                  EventType = 17
+	TAbandon                     EventType = 18
+	OTermSeized                  EventType = 19
+	OSuspended                   EventType = 20
+	TSuspended                   EventType = 21
+	OrigAttempt                  EventType = 22
+	TermAttempt                  EventType = 23
+	OReAnswer                    EventType = 24
+	TReAnswer                    EventType = 25
+	FacilitySelectedAndAvailable EventType = 26
+	CallAccepted                 EventType = 27
+	OChangeOfPosition            EventType = 50
+	TChangeOfPosition            EventType = 51
+	OServiceChange               EventType = 52
+	TServiceChange               EventType = 53
 )
 
 // MonitorMode says how an event is to be reported.
@@ -74,7 +82,7 @@ type BCSMEvent struct {
 	Type           EventType                   `ber:"eventTypeBCSM,0"`
 	Mode           MonitorMode                 `ber:"monitorMode,1"`
 	LegID          ber.Opt[LegID]              `ber:"legID,2"`
-	Criteria       ber.Opt[DPSpecificCriteria] `ber:"dpSpecificCriteria,30"`
+	Criteria       ber.Opt[DPSpecificCriteria] `ber:"dpSpecificCriteria,30,inap,v2-4"`
 	AutomaticRearm ber.Null                    `ber:"automaticRearm,50,v4"`
 }
 
@@ -82,6 +90,7 @@ type BCSMEvent struct {
 //
 //ber:choice
 type DPSpecificCriteria struct {
+	NumberOfDigits     ber.Opt[int32]                 `ber:"numberOfDigits,0,inap"`
 	ApplicationTimer   ber.Opt[int32]                 `ber:"applicationTimer,1"`
 	MidCallControlInfo ber.Opt[MidCallControlInfo]    `ber:"midCallControlInfo,2,v4"`
 	Alt                ber.Opt[DPSpecificCriteriaAlt] `ber:"dpSpecificCriteriaAlt,3,v4"`
@@ -143,20 +152,23 @@ type MiscCallInfo struct {
 //
 //ber:choice
 type EventSpecificInformation struct {
-	RouteSelectFailure ber.Opt[FailureInfo]       `ber:"routeSelectFailureSpecificInfo,2"`
-	OBusy              ber.Opt[BusyInfo]          `ber:"oCalledPartyBusySpecificInfo,3"`
-	ONoAnswer          ber.Raw                    `ber:"oNoAnswerSpecificInfo,4"`
-	OAnswer            ber.Opt[AnswerInfo]        `ber:"oAnswerSpecificInfo,5"`
-	OMidCall           ber.Opt[MidCallInfo]       `ber:"oMidCallSpecificInfo,6,v4"`
+	CollectedInfo      ber.Opt[DialledInfo]       `ber:"collectedInfoSpecificInfo,0,inap"`
+	AnalysedInfo       ber.Opt[DialledInfo]       `ber:"analysedInfoSpecificInfo,1,inap"`
+	RouteSelectFailure ber.Opt[FailureInfo]       `ber:"routeSelectFailureSpecificInfo,2,inap,v2-4"`
+	OBusy              ber.Opt[BusyInfo]          `ber:"oCalledPartyBusySpecificInfo,3,inap,v2-4"`
+	ONoAnswer          ber.Raw                    `ber:"oNoAnswerSpecificInfo,4,inap,v2-4"`
+	OAnswer            ber.Opt[AnswerInfo]        `ber:"oAnswerSpecificInfo,5,inap,v2-4"`
+	OMidCall           ber.Opt[MidCallInfo]       `ber:"oMidCallSpecificInfo,6,v4,inap"`
 	ODisconnect        ber.Opt[DisconnectInfo]    `ber:"oDisconnectSpecificInfo,7"`
-	TBusy              ber.Opt[TBusyInfo]         `ber:"tBusySpecificInfo,8"`
-	TNoAnswer          ber.Opt[TNoAnswerInfo]     `ber:"tNoAnswerSpecificInfo,9"`
-	TAnswer            ber.Opt[AnswerInfo]        `ber:"tAnswerSpecificInfo,10"`
-	TMidCall           ber.Opt[MidCallInfo]       `ber:"tMidCallSpecificInfo,11,v4"`
+	TBusy              ber.Opt[TBusyInfo]         `ber:"tBusySpecificInfo,8,inap,v2-4"`
+	TNoAnswer          ber.Opt[TNoAnswerInfo]     `ber:"tNoAnswerSpecificInfo,9,inap,v2-4"`
+	TAnswer            ber.Opt[AnswerInfo]        `ber:"tAnswerSpecificInfo,10,inap,v2-4"`
+	TMidCall           ber.Opt[MidCallInfo]       `ber:"tMidCallSpecificInfo,11,v4,inap"`
 	TDisconnect        ber.Opt[DisconnectInfo]    `ber:"tDisconnectSpecificInfo,12"`
-	OTermSeized        ber.Opt[AlertingInfo]      `ber:"oTermSeizedSpecificInfo,13,v4"`
-	CallAccepted       ber.Opt[AlertingInfo]      `ber:"callAcceptedSpecificInfo,20,v4"`
-	OAbandon           ber.Opt[AbandonInfo]       `ber:"oAbandonSpecificInfo,21,v4"`
+	OTermSeized        ber.Opt[AlertingInfo]      `ber:"oTermSeizedSpecificInfo,13,v4,cs2"`
+	CallAccepted       ber.Opt[AlertingInfo]      `ber:"callAcceptedSpecificInfo,20,v4,cs2"`
+	OAbandon           ber.Opt[AbandonInfo]       `ber:"oAbandonSpecificInfo,21,v4,cs2"`
+	TAbandon           ber.Raw                    `ber:"tAbandon,22,cs2,read"`
 	OChangeOfPosition  ber.Opt[PositionInfo]      `ber:"oChangeOfPositionSpecificInfo,50,v4"`
 	TChangeOfPosition  ber.Opt[PositionInfo]      `ber:"tChangeOfPositionSpecificInfo,51,v4"`
 	Alt                ber.Opt[DPSpecificInfoAlt] `ber:"dpSpecificInfoAlt,52,v4"`
@@ -181,7 +193,7 @@ type BusyInfo struct {
 //ber:sequence
 type TBusyInfo struct {
 	BusyCause                   number.Cause `ber:"busyCause,0"`
-	CallForwarded               ber.Null     `ber:"callForwarded,50"`
+	CallForwarded               ber.Null     `ber:"callForwarded,50,cap"`
 	RouteNotPermitted           ber.Null     `ber:"routeNotPermitted,51,v3-4"`
 	ForwardingDestinationNumber number.Party `ber:"forwardingDestinationNumber,52,v4"`
 }
@@ -190,7 +202,7 @@ type TBusyInfo struct {
 //
 //ber:sequence
 type TNoAnswerInfo struct {
-	CallForwarded               ber.Null     `ber:"callForwarded,50"`
+	CallForwarded               ber.Null     `ber:"callForwarded,50,cap"`
 	ForwardingDestinationNumber number.Party `ber:"forwardingDestinationNumber,52,v4"`
 }
 
@@ -201,9 +213,9 @@ type AnswerInfo struct {
 	EarlyDestinationAddress number.Party              `ber:"destinationAddress,u,read"`
 	EarlyORCall             ber.Null                  `ber:"or-Call,0,read"`
 	EarlyForwardedCall      ber.Null                  `ber:"forwardedCall,1,read"`
-	DestinationAddress      number.Party              `ber:"destinationAddress,50"`
-	ORCall                  ber.Null                  `ber:"or-Call,51"`
-	ForwardedCall           ber.Null                  `ber:"forwardedCall,52"`
+	DestinationAddress      number.Party              `ber:"destinationAddress,50,cap"`
+	ORCall                  ber.Null                  `ber:"or-Call,51,cap"`
+	ForwardedCall           ber.Null                  `ber:"forwardedCall,52,cap"`
 	ChargeIndicator         []byte                    `ber:"chargeIndicator,53,v4"`
 	ExtBasicServiceCode     ber.Opt[BasicServiceCode] `ber:"ext-basicServiceCode,54,v4"`
 	ExtBasicServiceCode2    ber.Opt[BasicServiceCode] `ber:"ext-basicServiceCode2,55,v4"`
@@ -213,7 +225,9 @@ type AnswerInfo struct {
 //
 //ber:sequence
 type MidCallInfo struct {
-	MidCallEvents ber.Opt[MidCallEvents] `ber:"midCallEvents,1"`
+	ConnectTime   ber.Opt[int32]         `ber:"connectTime,0,cs2"`
+	MidCallEvents ber.Opt[MidCallEvents] `ber:"midCallEvents,1,cap"`
+	OfINAP        ber.Raw                `ber:"midCallInfo,1,cs2,read"`
 }
 
 // MidCallEvents holds the keys pressed during a call.
@@ -228,21 +242,22 @@ type MidCallEvents struct {
 //
 //ber:sequence
 type DisconnectInfo struct {
-	ReleaseCause number.Cause `ber:"releaseCause,0"`
+	ReleaseCause number.Cause   `ber:"releaseCause,0"`
+	ConnectTime  ber.Opt[int32] `ber:"connectTime,1,cs2"`
 }
 
 // AlertingInfo goes with O_Term_Seized and Call_Accepted.
 //
 //ber:sequence
 type AlertingInfo struct {
-	LocationInformation ber.Opt[LocationInformation] `ber:"locationInformation,50"`
+	LocationInformation ber.Opt[LocationInformation] `ber:"locationInformation,50,cap"`
 }
 
 // AbandonInfo goes with O_Abandon.
 //
 //ber:sequence
 type AbandonInfo struct {
-	RouteNotPermitted ber.Null `ber:"routeNotPermitted,50"`
+	RouteNotPermitted ber.Null `ber:"routeNotPermitted,50,cap"`
 }
 
 // PositionInfo goes with change of position.

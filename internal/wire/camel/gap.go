@@ -44,7 +44,8 @@ type CallGapArg struct {
 //ber:choice
 type GapCriteria struct {
 	BasicGapCriteria
-	Compound ber.Opt[CompoundCriteria] `ber:"compoundGapCriteria,u"`
+	Compound   ber.Opt[CompoundCriteria] `ber:"compoundGapCriteria,u,cap"`
+	AllTraffic ber.Null                  `ber:"gapAllInTraffic,3,cs2"`
 }
 
 // BasicGapCriteria selects calls by number, service key or both.
@@ -86,6 +87,7 @@ type CalledAddressAndService struct {
 type CallingAddressAndService struct {
 	CallingAddressValue number.Generic `ber:"callingAddressValue,0,req"`
 	ServiceKey          ServiceKey     `ber:"serviceKey,1"`
+	LocationNumber      number.Party   `ber:"locationNumber,2,inap"`
 }
 
 // GapIndicators gives a gap's life in seconds, and the least time between calls in ms.
@@ -107,6 +109,15 @@ const (
 //
 //ber:choice
 type GapTreatment struct {
-	InformationToSend ber.Opt[InformationToSend] `ber:"informationToSend,0"`
-	ReleaseCause      number.Cause               `ber:"releaseCause,1"`
+	InformationToSend ber.Opt[InformationToSend]    `ber:"informationToSend,0"`
+	ReleaseCause      number.Cause                  `ber:"releaseCause,1"`
+	Both              ber.Opt[AnnouncementAndCause] `ber:"both,2,inap"`
+}
+
+// AnnouncementAndCause is both.
+//
+//ber:sequence
+type AnnouncementAndCause struct {
+	InformationToSend InformationToSend `ber:"informationToSend,0"`
+	ReleaseCause      number.Cause      `ber:"releaseCause,1,req"`
 }

@@ -13,36 +13,47 @@ type ServiceKey int32
 //ber:sequence pdu
 type InitialDPArg struct {
 	ServiceKey                      ServiceKey                            `ber:"serviceKey,0"`
+	DialledDigits                   number.Party                          `ber:"dialledDigits,1,cs2"`
 	CalledPartyNumber               number.Party                          `ber:"calledPartyNumber,2"`
 	CallingPartyNumber              number.Party                          `ber:"callingPartyNumber,3"`
+	BusinessGroupID                 []byte                                `ber:"callingPartyBusinessGroupID,4,cs2"`
 	CallingPartysCategory           []byte                                `ber:"callingPartysCategory,5"`
-	CGEncountered                   ber.Opt[CGEncountered]                `ber:"cGEncountered,7,v3-4"`
-	IPSSPCapabilities               []byte                                `ber:"iPSSPCapabilities,8"`
+	CallingPartySubaddress          []byte                                `ber:"callingPartySubaddress,6,cs2"`
+	CGEncountered                   ber.Opt[CGEncountered]                `ber:"cGEncountered,7,v3-4,inap"`
+	IPSSPCapabilities               []byte                                `ber:"iPSSPCapabilities,8,inap,v2-4"`
+	IPAvailable                     []byte                                `ber:"iPAvailable,9,inap"`
 	LocationNumber                  number.Party                          `ber:"locationNumber,10"`
+	MiscCallInfo                    ber.Opt[MiscCallInfo]                 `ber:"miscCallInfo,11,cs2"`
 	OriginalCalledPartyID           number.Party                          `ber:"originalCalledPartyID,12"`
+	ServiceProfileIdentifier        []byte                                `ber:"serviceProfileIdentifier,13,cs2"`
+	TerminalType                    ber.Opt[Enum]                         `ber:"terminalType,14,cs2"`
 	Extensions                      ber.Raw                               `ber:"extensions,15"`
 	HighLayerCompatibility          []byte                                `ber:"highLayerCompatibility,23"`
+	ServiceInteractionIndicators    []byte                                `ber:"serviceInteractionIndicators,24,inap"`
 	AdditionalCallingPartyNumber    number.Generic                        `ber:"additionalCallingPartyNumber,25"`
+	ForwardCallIndicators           []byte                                `ber:"forwardCallIndicators,26,inap"`
 	BearerCapability                ber.Opt[BearerCapability]             `ber:"bearerCapability,27"`
 	EventTypeBCSM                   ber.Opt[EventType]                    `ber:"eventTypeBCSM,28"`
 	RedirectingPartyID              number.Party                          `ber:"redirectingPartyID,29"`
 	RedirectionInformation          []byte                                `ber:"redirectionInformation,30"`
-	Cause                           number.Cause                          `ber:"cause,17,v3-4"`
-	ServiceInteractionIndicatorsTwo ber.Opt[ServiceInteractionIndicators] `ber:"serviceInteractionIndicatorsTwo,32,v3-4"`
-	Carrier                         []byte                                `ber:"carrier,37,v3-4"`
+	Cause                           number.Cause                          `ber:"cause,17,v3-4,cs2"`
+	AccessInformation               []byte                                `ber:"iSDNAccessRelatedInformation,21,cs2"`
+	GenericNumbers                  []number.Generic                      `ber:"genericNumbers,31,cs2,max=16"`
+	ServiceInteractionIndicatorsTwo ber.Opt[ServiceInteractionIndicators] `ber:"serviceInteractionIndicatorsTwo,32,v3-4,cs2"`
+	Carrier                         []byte                                `ber:"carrier,37,v3-4,cs2"`
 	CUGIndex                        ber.Opt[int32]                        `ber:"cug-Index,45,v3-4"`
 	CUGInterlock                    []byte                                `ber:"cug-Interlock,46,v3-4"`
 	CUGOutgoingAccess               ber.Null                              `ber:"cug-OutgoingAccess,47,v3-4"`
-	IMSI                            number.Identity                       `ber:"iMSI,50"`
-	SubscriberState                 ber.Opt[SubscriberState]              `ber:"subscriberState,51"`
-	LocationInformation             ber.Opt[LocationInformation]          `ber:"locationInformation,52"`
-	ExtBasicServiceCode             ber.Opt[BasicServiceCode]             `ber:"ext-basicServiceCode,53"`
-	CallReferenceNumber             []byte                                `ber:"callReferenceNumber,54"`
-	MSCAddress                      number.Address                        `ber:"mscAddress,55"`
-	CalledPartyBCDNumber            number.Address                        `ber:"calledPartyBCDNumber,56"`
-	TimeAndTimezone                 number.Timestamp                      `ber:"timeAndTimezone,57"`
-	CallForwardingSSPending         ber.Null                              `ber:"callForwardingSS-Pending,58"`
-	Extension                       ber.Opt[InitialDPArgExtension]        `ber:"initialDPArgExtension,59"`
+	IMSI                            number.Identity                       `ber:"iMSI,50,cs2,cap"`
+	SubscriberState                 ber.Opt[SubscriberState]              `ber:"subscriberState,51,cs2,cap"`
+	LocationInformation             ber.Opt[LocationInformation]          `ber:"locationInformation,52,cs2,cap"`
+	ExtBasicServiceCode             ber.Opt[BasicServiceCode]             `ber:"ext-basicServiceCode,53,cs2,cap"`
+	CallReferenceNumber             []byte                                `ber:"callReferenceNumber,54,cs2,cap"`
+	MSCAddress                      number.Address                        `ber:"mscAddress,55,cs2,cap"`
+	CalledPartyBCDNumber            number.Address                        `ber:"calledPartyBCDNumber,56,cs2,cap"`
+	TimeAndTimezone                 number.Timestamp                      `ber:"timeAndTimezone,57,v2-4"`
+	CallForwardingSSPending         ber.Null                              `ber:"callForwardingSS-Pending,58,v2-4"`
+	Extension                       ber.Opt[InitialDPArgExtension]        `ber:"initialDPArgExtension,59,v2-4"`
 }
 
 // InitialDPArgExtension holds what later releases added to InitialDP.
@@ -73,6 +84,7 @@ type InitialDPArgExtension struct {
 //ber:choice
 type BearerCapability struct {
 	BearerCap []byte `ber:"bearerCap,0"`
+	TMR       []byte `ber:"tmr,1,cs2"`
 }
 
 // BasicServiceCode is MAP's Ext-BasicServiceCode.

@@ -12,9 +12,14 @@ import (
 //ber:sequence pdu
 type ConnectToResourceArg struct {
 	IPRoutingAddress                number.Party                          `ber:"ipRoutingAddress,0"`
+	LegID                           ber.Opt[LegID]                        `ber:"legID,1,cs2,read"`
+	AddressAndLeg                   ber.Raw                               `ber:"ipAddressAndLegID,2,cs2,read"`
 	None                            ber.Null                              `ber:"none,3"`
+	SegmentOfINAP                   ber.Opt[CallSegmentID]                `ber:"callSegmentID,5,cs2,read"`
+	AddressAndSegment               ber.Raw                               `ber:"ipAddressAndCallSegment,6,cs2,read"`
 	Extensions                      ber.Raw                               `ber:"extensions,4"`
-	ServiceInteractionIndicatorsTwo ber.Opt[ServiceInteractionIndicators] `ber:"serviceInteractionIndicatorsTwo,7"`
+	ServiceInteractionIndicators    []byte                                `ber:"serviceInteractionIndicators,30,inap"`
+	ServiceInteractionIndicatorsTwo ber.Opt[ServiceInteractionIndicators] `ber:"serviceInteractionIndicatorsTwo,7,cs2,cap"`
 	CallSegmentID                   ber.Opt[CallSegmentID]                `ber:"callSegmentID,50,v4"`
 }
 
@@ -27,8 +32,9 @@ type EstablishTemporaryConnectionArg struct {
 	SCFID                        []byte                                `ber:"scfID,3"`
 	Extensions                   ber.Raw                               `ber:"extensions,4"`
 	Carrier                      []byte                                `ber:"carrier,5,v3-4"`
+	ServiceInteractionIndicators []byte                                `ber:"serviceInteractionIndicators,30,inap"`
 	IndicatorsV2                 ber.Opt[ServiceInteractionIndicators] `ber:"serviceInteractionIndicatorsTwo,7,v2"`
-	Indicators                   ber.Opt[ServiceInteractionIndicators] `ber:"serviceInteractionIndicatorsTwo,6,v3-4"`
+	Indicators                   ber.Opt[ServiceInteractionIndicators] `ber:"serviceInteractionIndicatorsTwo,6,v3-4,cs2"`
 	CallSegmentID                ber.Opt[CallSegmentID]                `ber:"callSegmentID,7,v4"`
 	NAInfo                       ber.Raw                               `ber:"na-Info,50,v2"`
 	NaOliInfo                    []byte                                `ber:"naOliInfo,50,v3-4"`
@@ -41,15 +47,18 @@ type EstablishTemporaryConnectionArg struct {
 //
 //ber:sequence pdu
 type AssistRequestInstructionsArg struct {
-	CorrelationID     number.Generic `ber:"correlationID,0,req"`
-	IPSSPCapabilities []byte         `ber:"iPSSPCapabilities,2,req"`
-	Extensions        ber.Raw        `ber:"extensions,3"`
+	CorrelationID      number.Generic `ber:"correlationID,0,req"`
+	IPAvailable        []byte         `ber:"iPAvailable,1,inap"`
+	IPSSPCapabilities  []byte         `ber:"iPSSPCapabilities,2,req,cap"`
+	CapabilitiesOfINAP []byte         `ber:"iPSSPCapabilities,2,inap"`
+	Extensions         ber.Raw        `ber:"extensions,3"`
 }
 
 // DisconnectForwardConnectionArg clears one call segment's connection to a resource.
 //
 //ber:sequence pdu
 type DisconnectForwardConnectionArg struct {
+	LegID         ber.Opt[LegID]         `ber:"legID,0,cs2,read"`
 	CallSegmentID ber.Opt[CallSegmentID] `ber:"callSegmentID,1"`
 	Extensions    ber.Raw                `ber:"extensions,2"`
 }
@@ -62,7 +71,7 @@ type PlayAnnouncementArg struct {
 	DisconnectFromIPForbidden ber.Opt[bool]          `ber:"disconnectFromIPForbidden,1"`
 	NotifyComplete            ber.Opt[bool]          `ber:"requestAnnouncementCompleteNotification,2"`
 	Extensions                ber.Raw                `ber:"extensions,3"`
-	CallSegmentID             ber.Opt[CallSegmentID] `ber:"callSegmentID,5,v4"`
+	CallSegmentID             ber.Opt[CallSegmentID] `ber:"callSegmentID,5,v4,cs2"`
 	NotifyStarted             ber.Opt[bool]          `ber:"requestAnnouncementStartedNotification,51,v4"`
 }
 
@@ -74,7 +83,7 @@ type PromptAndCollectArg struct {
 	DisconnectFromIPForbidden ber.Opt[bool]              `ber:"disconnectFromIPForbidden,1"`
 	InformationToSend         ber.Opt[InformationToSend] `ber:"informationToSend,2"`
 	Extensions                ber.Raw                    `ber:"extensions,3"`
-	CallSegmentID             ber.Opt[CallSegmentID]     `ber:"callSegmentID,4,v4"`
+	CallSegmentID             ber.Opt[CallSegmentID]     `ber:"callSegmentID,4,v4,cs2"`
 	NotifyStarted             ber.Opt[bool]              `ber:"requestAnnouncementStartedNotification,51,v4"`
 }
 
@@ -83,13 +92,14 @@ type PromptAndCollectArg struct {
 //ber:choice pdu
 type ReceivedInformationArg struct {
 	DigitsResponse number.Keyed `ber:"digitsResponse,0"`
+	IA5Response    IA5String    `ber:"iA5Response,1,cs2"`
 }
 
 // SpecializedResourceReportArg says that an announcement has ended or, in v4, started.
 //
 //ber:choice pdu
 type SpecializedResourceReportArg struct {
-	Complete                 ber.Null `ber:"complete,u,v2-3"`
+	Complete                 ber.Null `ber:"complete,u,v2-3,inap"`
 	AllAnnouncementsComplete ber.Null `ber:"allAnnouncementsComplete,50,v4"`
 	FirstAnnouncementStarted ber.Null `ber:"firstAnnouncementStarted,51,v4"`
 }
@@ -99,6 +109,7 @@ type SpecializedResourceReportArg struct {
 //ber:choice
 type InfoToCollect struct {
 	CollectedDigits ber.Opt[CollectedDigits] `ber:"collectedDigits,0"`
+	IA5Information  ber.Opt[bool]            `ber:"iA5Information,1,cs2"`
 }
 
 // ErrorTreatment says what a gsmSRF does about bad input.
@@ -134,8 +145,9 @@ type CollectedDigits struct {
 //
 //ber:choice
 type InformationToSend struct {
-	InbandInfo ber.Opt[InbandInfo] `ber:"inbandInfo,0"`
-	Tone       ber.Opt[Tone]       `ber:"tone,1"`
+	InbandInfo         ber.Opt[InbandInfo] `ber:"inbandInfo,0"`
+	Tone               ber.Opt[Tone]       `ber:"tone,1"`
+	DisplayInformation IA5String           `ber:"displayInformation,2,inap"`
 }
 
 // InbandInfo is an announcement. Times are in seconds; a duration of 0 never ends.

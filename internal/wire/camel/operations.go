@@ -1,11 +1,13 @@
 package camel
 
+import "github.com/capload/capload/internal/wire/ber"
+
 // Op is an operation code.
 //
 //ber:enumerated
 type Op int32
 
-// The operations of CAP (TS 29.078 5.3), and then those of MAP (TS 29.002 17.5).
+// The operations of INAP and CAP (TS 29.078 5.3), and then those of MAP (TS 29.002 17.5).
 const (
 	InitialDP                               Op = 0
 	AssistRequestInstructions               Op = 16
@@ -16,6 +18,8 @@ const (
 	ReleaseCall                             Op = 22
 	RequestReportBCSMEvent                  Op = 23
 	EventReportBCSM                         Op = 24
+	RequestNotificationChargingEvent        Op = 25
+	EventNotificationCharging               Op = 26
 	CollectInformation                      Op = 27
 	Continue                                Op = 31
 	InitiateCallAttempt                     Op = 32
@@ -24,6 +28,8 @@ const (
 	ApplyCharging                           Op = 35
 	ApplyChargingReport                     Op = 36
 	CallGap                                 Op = 41
+	ActivateServiceFiltering                Op = 42
+	ServiceFilteringResponse                Op = 43
 	CallInformationReport                   Op = 44
 	CallInformationRequest                  Op = 45
 	SendChargingInformation                 Op = 46
@@ -74,7 +80,7 @@ const (
 
 // Operation says what an operation carries.
 type Operation struct {
-	Since       Version
+	In          ber.Versions
 	Purpose     Purpose      // the usual one of a dialogue that has it
 	NewArgument func() Value // nil if it has none
 	NewResult   func() Value // nil if it has none, or an empty one
@@ -87,71 +93,82 @@ func newValue[T any, P interface {
 	return P(new(T))
 }
 
+var (
+	inap    = ber.Between(CS1, CS2)
+	sinceV2 = ber.Between(V2, V4)
+	sinceV3 = ber.Between(V3, V4)
+)
+
 var operations = [...]Operation{
-	InitialDP:                       {Since: V2, NewArgument: newValue[InitialDPArg]},
-	AssistRequestInstructions:       {Since: V2, Purpose: ForAssist, NewArgument: newValue[AssistRequestInstructionsArg]},
-	EstablishTemporaryConnection:    {Since: V2, NewArgument: newValue[EstablishTemporaryConnectionArg]},
-	DisconnectForwardConnection:     {Since: V2},
-	ConnectToResource:               {Since: V2, NewArgument: newValue[ConnectToResourceArg]},
-	Connect:                         {Since: V2, NewArgument: newValue[ConnectArg]},
-	ReleaseCall:                     {Since: V2, NewArgument: newValue[ReleaseCallArg]},
-	RequestReportBCSMEvent:          {Since: V2, NewArgument: newValue[RequestReportBCSMEventArg]},
-	EventReportBCSM:                 {Since: V2, NewArgument: newValue[EventReportBCSMArg]},
-	Continue:                        {Since: V2},
-	ResetTimer:                      {Since: V2, NewArgument: newValue[ResetTimerArg]},
-	FurnishChargingInformation:      {Since: V2, NewArgument: newValue[FurnishChargingInformationArg]},
-	ApplyCharging:                   {Since: V2, NewArgument: newValue[ApplyChargingArg]},
-	ApplyChargingReport:             {Since: V2, NewArgument: newValue[ApplyChargingReportArg]},
-	CallInformationReport:           {Since: V2, NewArgument: newValue[CallInformationReportArg]},
-	CallInformationRequest:          {Since: V2, NewArgument: newValue[CallInformationRequestArg]},
-	SendChargingInformation:         {Since: V2, NewArgument: newValue[SendChargingInformationArg]},
-	PlayAnnouncement:                {Since: V2, NewArgument: newValue[PlayAnnouncementArg]},
-	PromptAndCollectUserInformation: {Since: V2, NewArgument: newValue[PromptAndCollectArg], NewResult: newValue[ReceivedInformationArg]},
-	SpecializedResourceReport:       {Since: V2, NewArgument: newValue[SpecializedResourceReportArg]},
-	Cancel:                          {Since: V2, NewArgument: newValue[CancelArg]},
-	ActivityTest:                    {Since: V2},
+	InitialDP:                       {In: ber.AllVersions, NewArgument: newValue[InitialDPArg]},
+	AssistRequestInstructions:       {In: inap | sinceV2, Purpose: ForAssist, NewArgument: newValue[AssistRequestInstructionsArg]},
+	EstablishTemporaryConnection:    {In: inap | sinceV2, NewArgument: newValue[EstablishTemporaryConnectionArg]},
+	DisconnectForwardConnection:     {In: inap | sinceV2},
+	ConnectToResource:               {In: inap | sinceV2, NewArgument: newValue[ConnectToResourceArg]},
+	Connect:                         {In: ber.AllVersions, NewArgument: newValue[ConnectArg]},
+	ReleaseCall:                     {In: ber.AllVersions, NewArgument: newValue[ReleaseCallArg]},
+	RequestReportBCSMEvent:          {In: ber.AllVersions, NewArgument: newValue[RequestReportBCSMEventArg]},
+	EventReportBCSM:                 {In: ber.AllVersions, NewArgument: newValue[EventReportBCSMArg]},
+	Continue:                        {In: ber.AllVersions},
+	ResetTimer:                      {In: inap | sinceV2, NewArgument: newValue[ResetTimerArg]},
+	FurnishChargingInformation:      {In: inap | sinceV2, NewArgument: newValue[FurnishChargingInformationArg]},
+	ApplyCharging:                   {In: inap | sinceV2, NewArgument: newValue[ApplyChargingArg]},
+	ApplyChargingReport:             {In: inap | sinceV2, NewArgument: newValue[ApplyChargingReportArg]},
+	CallInformationReport:           {In: inap | sinceV2, NewArgument: newValue[CallInformationReportArg]},
+	CallInformationRequest:          {In: inap | sinceV2, NewArgument: newValue[CallInformationRequestArg]},
+	SendChargingInformation:         {In: inap | sinceV2, NewArgument: newValue[SendChargingInformationArg]},
+	PlayAnnouncement:                {In: inap | sinceV2, NewArgument: newValue[PlayAnnouncementArg]},
+	PromptAndCollectUserInformation: {In: inap | sinceV2, NewArgument: newValue[PromptAndCollectArg], NewResult: newValue[ReceivedInformationArg]},
+	SpecializedResourceReport:       {In: inap | sinceV2, NewArgument: newValue[SpecializedResourceReportArg]},
+	Cancel:                          {In: inap | sinceV2, NewArgument: newValue[CancelArg]},
+	ActivityTest:                    {In: ber.AllVersions},
 
-	CallGap:              {Since: V3, NewArgument: newValue[CallGapArg]},
-	ContinueWithArgument: {Since: V3, NewArgument: newValue[ContinueWithArgumentArg]},
+	CallGap:              {In: inap | sinceV3, NewArgument: newValue[CallGapArg]},
+	ContinueWithArgument: {In: CS2.Set() | sinceV3, NewArgument: newValue[ContinueWithArgumentArg]},
 
-	CollectInformation:                      {Since: V4, NewArgument: newValue[CollectInformationArg]},
-	InitiateCallAttempt:                     {Since: V4, NewArgument: newValue[InitiateCallAttemptArg], NewResult: newValue[InitiateCallAttemptRes]},
-	DisconnectForwardConnectionWithArgument: {Since: V4, NewArgument: newValue[DisconnectForwardConnectionArg]},
-	DisconnectLeg:                           {Since: V4, NewArgument: newValue[DisconnectLegArg]},
-	MoveLeg:                                 {Since: V4, NewArgument: newValue[MoveLegArg]},
-	SplitLeg:                                {Since: V4, NewArgument: newValue[SplitLegArg]},
-	EntityReleased:                          {Since: V4, NewArgument: newValue[EntityReleasedArg]},
-	PlayTone:                                {Since: V4, NewArgument: newValue[PlayToneArg]},
+	CollectInformation:                      {In: inap | V4.Set(), NewArgument: newValue[CollectInformationArg]},
+	InitiateCallAttempt:                     {In: V4.Set(), NewArgument: newValue[InitiateCallAttemptArg], NewResult: newValue[InitiateCallAttemptRes]},
+	DisconnectForwardConnectionWithArgument: {In: CS2.Set() | V4.Set(), NewArgument: newValue[DisconnectForwardConnectionArg]},
+	DisconnectLeg:                           {In: V4.Set(), NewArgument: newValue[DisconnectLegArg]},
+	MoveLeg:                                 {In: V4.Set(), NewArgument: newValue[MoveLegArg]},
+	SplitLeg:                                {In: V4.Set(), NewArgument: newValue[SplitLegArg]},
+	EntityReleased:                          {In: V4.Set(), NewArgument: newValue[EntityReleasedArg]},
+	PlayTone:                                {In: V4.Set(), NewArgument: newValue[PlayToneArg]},
 
-	InitialDPSMS:                  {Since: V3, Purpose: ForSMS, NewArgument: newValue[InitialDPSMSArg]},
-	FurnishChargingInformationSMS: {Since: V3, Purpose: ForSMS, NewArgument: newValue[FurnishChargingInformationSMSArg]},
-	ConnectSMS:                    {Since: V3, Purpose: ForSMS, NewArgument: newValue[ConnectSMSArg]},
-	RequestReportSMSEvent:         {Since: V3, Purpose: ForSMS, NewArgument: newValue[RequestReportSMSEventArg]},
-	EventReportSMS:                {Since: V3, Purpose: ForSMS, NewArgument: newValue[EventReportSMSArg]},
-	ContinueSMS:                   {Since: V3, Purpose: ForSMS},
-	ReleaseSMS:                    {Since: V3, Purpose: ForSMS, NewArgument: newValue[ReleaseSMSArg]},
-	ResetTimerSMS:                 {Since: V3, Purpose: ForSMS, NewArgument: newValue[ResetTssfArg]},
+	RequestNotificationChargingEvent: {In: inap, NewArgument: newValue[RequestNotificationChargingEventArg]},
+	EventNotificationCharging:        {In: inap, NewArgument: newValue[EventNotificationChargingArg]},
+	ActivateServiceFiltering:         {In: inap, Purpose: ForServiceManagement, NewArgument: newValue[ActivateServiceFilteringArg]},
+	ServiceFilteringResponse:         {In: inap, Purpose: ForFilteringResponse, NewArgument: newValue[ServiceFilteringResponseArg]},
 
-	ActivityTestGPRS:               {Since: V3, Purpose: ForGPRS},
-	ApplyChargingGPRS:              {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ApplyChargingGPRSArg]},
-	ApplyChargingReportGPRS:        {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ApplyChargingReportGPRSArg]},
-	CancelGPRS:                     {Since: V3, Purpose: ForGPRS, NewArgument: newValue[PDPContextArg]},
-	ConnectGPRS:                    {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ConnectGPRSArg]},
-	ContinueGPRS:                   {Since: V3, Purpose: ForGPRS, NewArgument: newValue[PDPContextArg]},
-	EntityReleasedGPRS:             {Since: V3, Purpose: ForGPRS, NewArgument: newValue[GPRSReleaseArg]},
-	FurnishChargingInformationGPRS: {Since: V3, Purpose: ForGPRS, NewArgument: newValue[FurnishChargingInformationGPRSArg]},
-	InitialDPGPRS:                  {Since: V3, Purpose: ForGPRS, NewArgument: newValue[InitialDPGPRSArg]},
-	ReleaseGPRS:                    {Since: V3, Purpose: ForGPRS, NewArgument: newValue[GPRSReleaseArg]},
-	EventReportGPRS:                {Since: V3, Purpose: ForGPRS, NewArgument: newValue[EventReportGPRSArg]},
-	RequestReportGPRSEvent:         {Since: V3, Purpose: ForGPRS, NewArgument: newValue[RequestReportGPRSEventArg]},
-	ResetTimerGPRS:                 {Since: V3, Purpose: ForGPRS, NewArgument: newValue[ResetTssfArg]},
-	SendChargingInformationGPRS:    {Since: V3, Purpose: ForGPRS, NewArgument: newValue[SendChargingInformationGPRSArg]},
+	InitialDPSMS:                  {In: sinceV3, Purpose: ForSMS, NewArgument: newValue[InitialDPSMSArg]},
+	FurnishChargingInformationSMS: {In: sinceV3, Purpose: ForSMS, NewArgument: newValue[FurnishChargingInformationSMSArg]},
+	ConnectSMS:                    {In: sinceV3, Purpose: ForSMS, NewArgument: newValue[ConnectSMSArg]},
+	RequestReportSMSEvent:         {In: sinceV3, Purpose: ForSMS, NewArgument: newValue[RequestReportSMSEventArg]},
+	EventReportSMS:                {In: sinceV3, Purpose: ForSMS, NewArgument: newValue[EventReportSMSArg]},
+	ContinueSMS:                   {In: sinceV3, Purpose: ForSMS},
+	ReleaseSMS:                    {In: sinceV3, Purpose: ForSMS, NewArgument: newValue[ReleaseSMSArg]},
+	ResetTimerSMS:                 {In: sinceV3, Purpose: ForSMS, NewArgument: newValue[ResetTssfArg]},
 
-	ProcessUSSDRequest:   {V2, ForUSSD, newValue[USSD], newValue[USSD]},
-	USSDRequest:          {V2, ForUSSD, newValue[USSD], newValue[USSD]},
-	USSDNotify:           {V2, ForUSSD, newValue[USSD], nil},
-	AnyTimeModification:  {V2, ForModification, newValue[AnyTimeModificationArg], newValue[AnyTimeModificationRes]},
-	AnyTimeInterrogation: {V2, ForInterrogation, newValue[AnyTimeInterrogationArg], newValue[AnyTimeInterrogationRes]},
+	ActivityTestGPRS:               {In: sinceV3, Purpose: ForGPRS},
+	ApplyChargingGPRS:              {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[ApplyChargingGPRSArg]},
+	ApplyChargingReportGPRS:        {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[ApplyChargingReportGPRSArg]},
+	CancelGPRS:                     {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[PDPContextArg]},
+	ConnectGPRS:                    {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[ConnectGPRSArg]},
+	ContinueGPRS:                   {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[PDPContextArg]},
+	EntityReleasedGPRS:             {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[GPRSReleaseArg]},
+	FurnishChargingInformationGPRS: {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[FurnishChargingInformationGPRSArg]},
+	InitialDPGPRS:                  {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[InitialDPGPRSArg]},
+	ReleaseGPRS:                    {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[GPRSReleaseArg]},
+	EventReportGPRS:                {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[EventReportGPRSArg]},
+	RequestReportGPRSEvent:         {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[RequestReportGPRSEventArg]},
+	ResetTimerGPRS:                 {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[ResetTssfArg]},
+	SendChargingInformationGPRS:    {In: sinceV3, Purpose: ForGPRS, NewArgument: newValue[SendChargingInformationGPRSArg]},
+
+	ProcessUSSDRequest:   {sinceV2, ForUSSD, newValue[USSD], newValue[USSD]},
+	USSDRequest:          {sinceV2, ForUSSD, newValue[USSD], newValue[USSD]},
+	USSDNotify:           {sinceV2, ForUSSD, newValue[USSD], nil},
+	AnyTimeModification:  {sinceV2, ForModification, newValue[AnyTimeModificationArg], newValue[AnyTimeModificationRes]},
+	AnyTimeInterrogation: {sinceV2, ForInterrogation, newValue[AnyTimeInterrogationArg], newValue[AnyTimeInterrogationRes]},
 }
 
 // Code returns the code that o is sent with in version v.
@@ -167,13 +184,12 @@ func (o Op) Lookup() (Operation, bool) {
 	if o < 0 || int(o) >= len(operations) {
 		return Operation{}, false
 	}
-	return operations[o], operations[o].Since != 0
+	return operations[o], operations[o].In != 0
 }
 
 // In reports whether version v has the operation.
 func (o Op) In(v Version) bool {
-	op, known := o.Lookup()
-	return known && op.Since <= v
+	return o >= 0 && int(o) < len(operations) && operations[o].In.Has(v)
 }
 
 // Ops lists the operations of version v.

@@ -27,6 +27,9 @@ const (
 	OverlappingDialogue     AbortReason = 8 // overlapping-dialogue
 )
 
+// Unstated is sent as nothing at all: INAP and CAP v1 have no reasons.
+const Unstated = ^AbortReason(0)
+
 // The abstract syntaxes, each under 0.4.0.0.1.1.
 const (
 	mapDialogueOID   = "\x04\x00\x00\x01\x01\x01\x01"
@@ -63,6 +66,9 @@ func findExternal(userInformation []byte, oid string) []byte {
 
 // AppendUserInformation appends r as an EXTERNAL.
 func (r AbortReason) AppendUserInformation(b []byte) []byte {
+	if r == Unstated {
+		return b
+	}
 	if r == MAPUserReason {
 		return (&MAPDialogue{UserAbort: ber.Some(MAPUserAbort{UserSpecificReason: true})}).AppendUserInformation(b)
 	}
