@@ -58,6 +58,9 @@ type Resumer interface {
 	Resume(userInformation []byte) (camel.AbortReason, bool)
 }
 
+// Composite is an Entity that leaves some purposes to a part of itself.
+type Composite interface{ EntityFor(camel.Purpose) Entity }
+
 // Prefetcher is an Entity that keeps its state in Slots.
 type Prefetcher interface{ Prefetch(slab.Slot) }
 
@@ -95,6 +98,7 @@ const (
 	Over             // a pre-arranged end will do
 	Ended            // it needs a TC-END
 	Aborted          // it needs a TC-U-ABORT
+	Silent           // not even a Begin is answered
 
 	EmptyEnd Standing = 1 << 3 // reports may not go in a TC-END
 	Reported Standing = 1 << 4 // an earlier report may yet be refused

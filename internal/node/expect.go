@@ -129,7 +129,7 @@ func (b Books) NoteReleased(cause number.CauseValue) {
 
 // NoteGranted is told of each grant of time.
 func (b Books) NoteGranted(period camel.Tenths) {
-	if b.c.met&metGrant == 0 && period < b.typ.Expect.Granted {
+	if b.c.met&metGrant == 0 && period < b.typ.Expect.Granted && !camel.IsINAP(b.typ.Version) {
 		b.unexpected(Fault{What: "granted only", tenths: period})
 	}
 	b.c.met |= metGrant

@@ -30,6 +30,14 @@ func (s *stamp) at(t clock.Time, wall func(clock.Time) time.Time) number.Timesta
 type initialDP struct {
 	Template
 	buffers [Varyings][20]byte
+	lower   *initialDP // as in its Type
+}
+
+func newInitialDP(t *Type) *initialDP {
+	if t == nil {
+		return nil
+	}
+	return &initialDP{Template: t.InitialDP, lower: newInitialDP(t.lower)}
 }
 
 func (d *initialDP) party(v Varying, digits number.Digits) number.Party {
@@ -109,7 +117,7 @@ func (d *initialDP) fillCall(m *core, c *Call, p *Parties) {
 	if f[TimeAndTimezone].On {
 		a.TimeAndTimezone = m.stamp.at(c.Due, m.cfg.Wall)
 	}
-	a.CGEncountered = m.cfg.Types[c.Type].InitialDP.Call.CGEncountered
+	a.CGEncountered = m.typ.InitialDP.Call.CGEncountered
 	if c.passedGap != camel.NoCGEncountered {
 		a.CGEncountered = ber.Some(c.passedGap)
 	}
@@ -184,14 +192,14 @@ func (d *initialDP) reference(m *core, c *Call) []byte {
 
 // InitialDP returns the argument that opens the call in hand, with any raw elements of its type's.
 func (t Turn) InitialDP() camel.Value {
-	d := &t.initialDPs[t.c.Type]
+	_, d := t.fallen()
 	d.fillCall(t.core, t.c, t.Parties())
 	return d
 }
 
 // InitialDPSMS is InitialDP for a short message.
 func (t Turn) InitialDPSMS() camel.Value {
-	d := &t.initialDPs[t.c.Type]
+	_, d := t.fallen()
 	d.fillSMS(t.core, t.c, t.Parties())
 	return d
 }

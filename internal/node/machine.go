@@ -117,10 +117,14 @@ func New(cfg *Config, roles Roles, host Host, size Sizing, now clock.Time) *Mach
 		}
 	}
 	for i := range cfg.Types {
-		e := m.byRole[roles.find(cfg.Types[i].context.Purpose)]
+		purpose := cfg.Types[i].context.Purpose
+		e := m.byRole[roles.find(purpose)]
+		if whole, ok := e.(Composite); ok {
+			e = whole.EntityFor(purpose)
+		}
 		gate, _ := e.(Gate)
 		m.entities, m.gates = append(m.entities, e), append(m.gates, gate)
-		m.initialDPs = append(m.initialDPs, initialDP{Template: cfg.Types[i].InitialDP})
+		m.initialDPs = append(m.initialDPs, *newInitialDP(&cfg.Types[i]))
 	}
 	return m
 }

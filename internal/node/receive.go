@@ -56,6 +56,7 @@ func (m *core) handle(in *network.Indication, msg *tcap.Message, err error) {
 	case err != nil:
 		m.fail(Fault{Cause: measure.DecodeError, Op: "TCAP", What: err.Error()})
 		m.abortTransaction(msg, err)
+	case msg.Dialogue.Refused && m.fallBack(&msg.Dialogue):
 	case msg.Type == tcap.Abort:
 		m.aborted(msg)
 	case c.State == dialogue.Sent && !m.establish(in, msg):
@@ -196,5 +197,5 @@ func (m *core) perform() {
 }
 
 func (m *core) unrecognized() {
-	m.reject(tcap.UnrecognizedOperation, Fault{Cause: measure.ProtocolError, What: "unrecognized operation", Why: m.context.Purpose.OpName(m.component.Code)})
+	m.reject(tcap.UnrecognizedOperation, Fault{Cause: measure.ProtocolError, What: "unrecognized operation", Why: m.context.OpName(m.component.Code)})
 }

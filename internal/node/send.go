@@ -34,6 +34,8 @@ func (m *core) transmit() {
 func (m *core) end(s Standing) {
 	c, hasNews := m.c, m.writer.Pending() > 0
 	switch how := s &^ (EmptyEnd | Reported); {
+	case how == Silent:
+		c.State = dialogue.Closed
 	case how == Aborted:
 		m.abort(camel.NoReasonGiven)
 	case c.fault != 0 || c.State == dialogue.Received: // an error may go in an End
@@ -54,8 +56,11 @@ func (m *core) end(s Standing) {
 }
 
 func (m *core) abort(reason camel.AbortReason) {
-	if m.context.Purpose.IsMAP() {
+	switch {
+	case m.context.Purpose.IsMAP():
 		reason = camel.MAPUserReason
+	case m.context.Version < camel.V2:
+		reason = camel.Unstated
 	}
 	m.send(m.writer.Abort(&m.c.Dialogue, reason))
 }

@@ -12,6 +12,9 @@ import (
 
 func (m *core) load(slot slab.Slot, c *Call) {
 	m.slot, m.c, m.typ = slot, c, &m.cfg.Types[c.Type]
+	if c.flags>>fallenShift != 0 {
+		m.typ, _ = m.fallen()
+	}
 	m.entity, m.context = m.entities[c.Type], m.typ.context
 	m.unsent, m.drawn = false, false
 	if c.flags&lingering == 0 {

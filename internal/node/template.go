@@ -1,6 +1,8 @@
 package node
 
 import (
+	"slices"
+
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -101,17 +103,27 @@ func defaultTemplate(kind Kind, v camel.Version) (t Template) {
 	default:
 		on = defaultCall(&t.Call, kind, v)
 	}
+	switch {
+	case camel.IsINAP(v):
+		on = defaultINAP(&t.Call, kind)
+	case v == camel.V1:
+		on = append(on, IMSI, MSCAddress)
+		on = slices.DeleteFunc(on, func(v Varying) bool { return v == GMSCAddress })
+		t.Call.IPSSPCapabilities = nil
+	default:
+		on = append(on, IMSI, MSCAddress, TimeAndTimezone)
+	}
 	for i := range t.Fills {
 		t.Fills[i].Format = number.InternationalE164
 	}
-	for _, v := range append(on, ServiceKey, CallingParty, IMSI, MSCAddress, TimeAndTimezone) {
+	for _, v := range append(on, ServiceKey, CallingParty) {
 		t.Fills[v].On = true
 	}
 	t.Fills[CallingParty].Indicators, t.Fills[LocationNumber].Indicators = number.NetworkProvided, number.NetworkProvided
 	return t
 }
 
-// These three fill in what is fixed, and return what varies beyond the usual.
+// These fill in what is fixed, and return what varies beyond the usual.
 
 func defaultCall(a *camel.InitialDPArg, kind Kind, v camel.Version) []Varying {
 	const ordinarySubscriber, telephony = 0x0a, 0x11
@@ -140,6 +152,22 @@ func defaultCall(a *camel.InitialDPArg, kind Kind, v camel.Version) []Varying {
 		x.CollectInformationAllowed, x.ReleaseCallArgExtensionAllowed = kind == Originating, true
 	}
 	return on
+}
+
+// defaultINAP takes the mobile network out of a CAP InitialDP.
+func defaultINAP(a *camel.InitialDPArg, kind Kind) []Varying {
+	*a = camel.InitialDPArg{
+		CallingPartysCategory: a.CallingPartysCategory, BearerCapability: a.BearerCapability, RedirectionInformation: a.RedirectionInformation,
+		ForwardCallIndicators: []byte{0x20, 0x01}, // ISUP all the way, from an ISDN access (Q.763 3.23)
+		EventTypeBCSM:         ber.Some(camel.AnalyzedInformation),
+	}
+	switch kind {
+	case Terminating:
+		a.EventTypeBCSM.V = camel.TermAttemptAuthorized
+	case Forwarded:
+		return []Varying{CalledParty, OriginalCalled, Redirecting}
+	}
+	return []Varying{CalledParty}
 }
 
 func defaultSMS(a *camel.InitialDPSMSArg, kind Kind) []Varying {

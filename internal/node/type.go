@@ -9,6 +9,7 @@ import (
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
+	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/ussd"
 )
 
@@ -25,7 +26,7 @@ const (
 	GPRS   // a PDP context
 	Attach // a GPRS session, with one PDP context
 	USSD
-	query // of the HLR
+	query // of the HLR, or an order to a switch as a whole
 	kinds
 )
 
@@ -35,9 +36,9 @@ var kindTraits = [kinds]struct {
 	since   camel.Version
 	opening measure.Operation
 }{
-	Originating:    {"originating", camel.ForCall, camel.V2, measure.InitialDP},
-	Terminating:    {"terminating", camel.ForCall, camel.V2, measure.InitialDP},
-	Forwarded:      {"forwarded", camel.ForCall, camel.V2, measure.InitialDP},
+	Originating:    {"originating", camel.ForCall, camel.CS1, measure.InitialDP},
+	Terminating:    {"terminating", camel.ForCall, camel.CS1, measure.InitialDP},
+	Forwarded:      {"forwarded", camel.ForCall, camel.CS1, measure.InitialDP},
 	SMS:            {"sms", camel.ForSMS, camel.V3, measure.InitialDPSMS},
 	TerminatingSMS: {"sms-terminating", camel.ForSMS, camel.V4, measure.InitialDPSMS},
 	GPRS:           {"gprs", camel.ForGPRS, camel.V3, measure.InitialDPGPRS},
@@ -64,8 +65,11 @@ func (k Kind) Terminates() bool { return k == Terminating || k == TerminatingSMS
 // Purpose is what its dialogue is for.
 func (k Kind) Purpose() camel.Purpose { return kindTraits[k].purpose }
 
-// Since is the first CAP version that has it.
+// Since is the first version that has it.
 func (k Kind) Since() camel.Version { return kindTraits[k].since }
+
+// Usual is the version that it has if none is given.
+func (k Kind) Usual() camel.Version { return max(k.Since(), camel.V2) }
 
 // Opening is the operation that opens its dialogue.
 func (k Kind) Opening() measure.Operation { return kindTraits[k].opening }
@@ -119,8 +123,25 @@ type Type struct {
 
 	Expect Expect
 
+	Charging OwnCharging
+	SSN      sccp.SSN // of its calling address, if not the switches' own
+
 	context *camel.Context
+	lower   *Type // see FallBackTo
 }
+
+// OwnCharging stands in for what an INAP ApplyCharging says, which only the operator can read.
+type OwnCharging struct {
+	Period             time.Duration // between reports; with 0 there is only the last
+	Renewed            bool          // each but the last is answered by another ApplyCharging
+	Report, LastReport []byte        // callResult
+}
+
+// Context is the application context of its dialogues.
+func (t *Type) Context() *camel.Context { return t.context }
+
+// SetContext gives it a vendor's own name for that.
+func (t *Type) SetContext(oid ber.OID) { t.context = t.context.Renamed(oid) }
 
 // NewType returns a type whose calls are all answered at once and hung up at
 // once by the caller, with the InitialDP that a real MSC sends.

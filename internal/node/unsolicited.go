@@ -10,15 +10,19 @@ import (
 	"github.com/capload/capload/internal/wire/tcap"
 )
 
-// unsolicitedPurposes is the dialogues that the SCP may open for themselves.
-var unsolicitedPurposes = []camel.Purpose{camel.ForSCFCall, camel.ForInterrogation, camel.ForModification, camel.ForUSSD}
+// unsolicitedContexts is the dialogues that the SCP may open for themselves.
+var unsolicitedContexts = []*camel.Context{
+	camel.ForSCFCall.Context(camel.V4), camel.ForInterrogation.Context(camel.V4), camel.ForModification.Context(camel.V4), camel.ForUSSD.Context(camel.V4),
+	camel.ForTrafficManagement.Context(camel.CS1), camel.ForTrafficManagement.Context(camel.CS2),
+	camel.ForServiceManagement.Context(camel.CS1), camel.ForServiceManagement.Context(camel.CS2),
+}
 
 // UnsolicitedTypes returns the types of the dialogues that the SCP opens. Their
 // people behave like those of the mix's first call, or first USSD session.
 func UnsolicitedTypes(mix []Type) (types []Type) {
-	for _, purpose := range unsolicitedPurposes {
+	for _, context := range unsolicitedContexts {
 		t, kind := NewType(Originating, camel.V4), query
-		switch purpose {
+		switch context.Purpose {
 		case camel.ForSCFCall:
 			kind = Originating
 		case camel.ForUSSD:
@@ -27,7 +31,8 @@ func UnsolicitedTypes(mix []Type) (types []Type) {
 		if i := slices.IndexFunc(mix, func(t Type) bool { return t.Kind == kind || kind != USSD && t.Kind.IsCall() }); i >= 0 {
 			t = mix[i]
 		}
-		t.Name, t.Kind, t.Version, t.Expect, t.context = "scp-initiated", kind, camel.V4, Expect{}, purpose.Context(camel.V4)
+		t.Name, t.Kind, t.Version, t.Expect, t.context = "scp-initiated", kind, context.Version, Expect{}, context
+		t.lower, t.SSN = nil, 0
 		t.Expect.MayCut.AddAll() // they are the SCP's own to end
 		t.Expect.MayAbort = slices.ContainsFunc(mix, func(t Type) bool { return t.Expect.MayAbort })
 		types = append(types, t)
@@ -53,7 +58,7 @@ func (roles Roles) Addressee(cfg *Config, in *network.Indication) Addressee {
 			return roles[i].Addressee(cfg, context, msg.Dialogue.UserInformation, first.Parameter)
 		}
 	}
-	return Addressee{}
+	return Addressee{Switch: cfg.Switches.Named(in.Called)}
 }
 
 // receiveUnknown handles a message for no open transaction (Q.774 table 7).
@@ -86,8 +91,8 @@ func (m *Machine) accept(from Link, in *network.Indication, begin *tcap.Message)
 	switch {
 	case context == nil:
 		return m.writer.Refuse(begin)
-	case slices.Contains(unsolicitedPurposes, context.Purpose):
-		if !m.openUnsolicited(from, in, begin, context.Purpose) {
+	case slices.Contains(unsolicitedContexts, context):
+		if !m.openUnsolicited(from, in, begin, context) {
 			return m.writer.ProviderAbort(begin.OTID, tcap.ResourceLimitation)
 		}
 	case m.resumer(context.Purpose) == nil:
@@ -116,11 +121,11 @@ func (m *Machine) resumer(p camel.Purpose) Resumer {
 
 // openUnsolicited reports false if there is no room. The HLR answers to the
 // last, since an open call may be waiting for it.
-func (m *Machine) openUnsolicited(from Link, in *network.Indication, begin *tcap.Message, purpose camel.Purpose) bool {
-	typ := TypeID(len(m.cfg.Types) - len(unsolicitedPurposes) + slices.Index(unsolicitedPurposes, purpose))
+func (m *Machine) openUnsolicited(from Link, in *network.Indication, begin *tcap.Message, context *camel.Context) bool {
+	typ := TypeID(len(m.cfg.Types) - len(unsolicitedContexts) + slices.Index(unsolicitedContexts, context))
 	peer, peerKnown := m.peers.opener(in)
 	own, ownKnown := peerID(0), true
-	if !purpose.IsMAP() { // an HLR may be called by any subscriber's number, and answers with its own
+	if !context.Purpose.IsMAP() { // an HLR may be called by any subscriber's number, and answers with its own
 		own, ownKnown = m.peers.intern(in.Label.DPC, in.Called)
 	}
 	if m.full() || !peerKnown || !ownKnown || m.Refusing && m.cfg.Types[typ].Kind != query {

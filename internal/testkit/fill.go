@@ -67,7 +67,7 @@ func (f *Filler) members(v reflect.Value) {
 // octets is a fitting value for strings that have a structure of their own.
 var octets = map[string]string{
 	"bearerCap": "8090a3", "highLayerCompatibility": "9181", "highLayerCompatibility2": "9181", "lowLayerCompatibility": "8090", "lowLayerCompatibility2": "8090",
-	"redirectionInformation": "3331", "carrier": "01222211", "cug-Interlock": "01020304", "ms-Classmark2": "3319a2", "ext-Teleservice": "11", "ext-BearerService": "1f",
+	"forwardCallIndicators": "2001", "redirectionInformation": "3331", "carrier": "01222211", "cug-Interlock": "01020304", "ms-Classmark2": "3319a2", "ext-Teleservice": "11", "ext-BearerService": "1f",
 	"supportedCamelPhases": "04f0", "offeredCamel4Functionalities": "04ff7470", "alertingPattern": "000001", "callingPartysCategory": "0a",
 	"geographicalInformation": "1000000000000000", "geodeticInformation": "00010000000000000000", "selectedLSA-Id": "010203", "selectedLSAIdentity": "010203",
 	"laiFixedLength": "00f1100001", "locationAreaId": "00f1100001", "enteringLocationAreaId": "00f1100001", "leavingLocationAreaId": "00f1100001",
@@ -103,6 +103,9 @@ func (f *Filler) text(v reflect.Value, name string) []byte {
 	case ber.Raw:
 		return []byte{}
 	case number.Timestamp:
+		if camel.IsINAP(f.Version) {
+			return number.AppendDateAndTime(nil, date).WithoutCentury()
+		}
 		if name == "callStopTimeValue" {
 			return number.AppendDateAndTime(nil, date)
 		}

@@ -158,7 +158,7 @@ func (a *assistant) Expire() {
 		s.actsAt = 0
 		if !s.hungUp {
 			a.request.CorrelationID = number.AppendGeneric(a.scratch[0][:0], s.correlation, number.Format{Nature: number.Unknown, Plan: number.E164})
-			a.request.IPSSPCapabilities = node.IPSSPCapabilities
+			a.request.IPSSPCapabilities = node.IPSSPCapabilities // INAP's is the operator's own, and is left out
 			a.tc.Invoke(camel.AssistRequestInstructions, &a.request)
 			a.turn.Await(&s.Waiting, measure.AssistRequest)
 		}
@@ -178,7 +178,7 @@ func (a *assistant) Standing() node.Standing {
 	switch {
 	case !a.s.hungUp && !a.s.left:
 		return node.Ongoing
-	case a.turn.Type().Version == camel.V2: // GSM 09.78 10.1.3
+	case a.turn.Type().Version <= camel.V2: // GSM 09.78 10.1.3
 		return node.Ended | node.EmptyEnd
 	}
 	return node.Ended

@@ -14,10 +14,11 @@ type call struct {
 	meters   [1]meter
 	segments [1]segment
 
-	extra    slab.Slot // plus one
-	flags    flags
-	attempts uint8 // legs routed
-	prompts  uint8
+	extra        slab.Slot // plus one
+	flags        flags
+	attempts     uint8 // legs routed
+	prompts      uint8
+	digitsWanted uint8 // in all, by CollectInformation in INAP
 }
 
 type flags uint8

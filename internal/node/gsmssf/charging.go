@@ -14,6 +14,10 @@ func (g *gsmSSF) applyCharging() {
 	if !g.tc.Parse(arg) {
 		return
 	}
+	if g.isINAP() {
+		g.applyOwnCharging(arg)
+		return
+	}
 	grant, party := &arg.Characteristics.TimeDurationCharging.V, arg.PartyToCharge.V.Or(camel.Leg1)
 	l, resource := camel.Leg2, arg.Address.V.SRFConnection.V
 	if g.turn.Type().Version >= camel.V4 {
@@ -170,6 +174,10 @@ func (g *gsmSSF) meterExpired(mt *meter) {
 		g.books.Resolve(measure.ApplyChargingReport, &mt.asked, node.ByTimeOut)
 		*mt = meter{}
 		g.lose(s)
+		return
+	case g.isINAP() && !g.turn.Type().Charging.Renewed:
+		g.reportMeter(mt, g.turn.Now(), true, false)
+		mt.expires = mt.expires.Add(mt.period.Duration())
 		return
 	case !mt.release:
 		g.reportMeter(mt, g.turn.Now(), true, false)

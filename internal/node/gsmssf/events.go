@@ -24,6 +24,7 @@ const (
 	dpMidCall
 	dpPosition
 	dpServiceChange
+	dpAnalysed
 
 	// These cannot be armed.
 	dpTrigger     // InitialDP
@@ -41,7 +42,7 @@ func (s dpSet) has(d dp) bool { return s&d.bit() != 0 }
 const (
 	allDPs = ^dpSet(0)
 	// beforeAnswer is what answer disarms (TS 23.078 4.4.4).
-	beforeAnswer dpSet = 1<<dpDialled | 1<<dpAlerting | 1<<dpRouteFailure | 1<<dpBusy | 1<<dpNoAnswer | 1<<dpAnswer | 1<<dpAbandon
+	beforeAnswer dpSet = 1<<dpDialled | 1<<dpAnalysed | 1<<dpAlerting | 1<<dpRouteFailure | 1<<dpBusy | 1<<dpNoAnswer | 1<<dpAnswer | 1<<dpAbandon
 	// duringCall is what the served subscriber can do again and again.
 	duringCall dpSet = 1<<dpMidCall | 1<<dpPosition | 1<<dpServiceChange
 )
@@ -56,25 +57,32 @@ const (
 	eitherSide
 )
 
+var (
+	inINAP = ber.Between(camel.CS1, camel.CS2)
+	inV4   = camel.V4.Set()
+	notV1  = ber.AllVersions &^ camel.V1.Set()
+)
+
 var detectionPoints = [dps]struct {
 	originating, terminating camel.EventType
 	side                     side
-	onlyV4                   bool
+	in                       ber.Versions
 	cause                    number.CauseValue // set if the party is gone
 	outcome                  measure.Outcome
 }{
-	dpDialled:       {originating: camel.CollectedInfo, side: callerSide, onlyV4: true},
-	dpAlerting:      {originating: camel.OTermSeized, terminating: camel.CallAccepted, onlyV4: true},
-	dpRouteFailure:  {originating: camel.RouteSelectFailure, cause: number.NoRoute, outcome: measure.Unroutable},
+	dpDialled:       {originating: camel.CollectedInfo, side: callerSide, in: inINAP | inV4},
+	dpAnalysed:      {originating: camel.AnalyzedInformation, side: callerSide, in: inINAP},
+	dpAlerting:      {originating: camel.OTermSeized, terminating: camel.CallAccepted, in: camel.CS2.Set() | inV4},
+	dpRouteFailure:  {originating: camel.RouteSelectFailure, cause: number.NoRoute, outcome: measure.Unroutable, in: notV1},
 	dpUnreachable:   {cause: number.NoRoute, outcome: measure.Unroutable},
-	dpBusy:          {originating: camel.OCalledPartyBusy, terminating: camel.TBusy, cause: number.UserBusy, outcome: measure.Busy},
-	dpNoAnswer:      {originating: camel.ONoAnswer, terminating: camel.TNoAnswer, cause: number.NoAnswer, outcome: measure.NoAnswer},
-	dpAnswer:        {originating: camel.OAnswer, terminating: camel.TAnswer},
-	dpDisconnect:    {originating: camel.ODisconnect, terminating: camel.TDisconnect, side: eitherSide, cause: number.NormalClearing},
-	dpAbandon:       {originating: camel.OAbandon, terminating: camel.TAbandon, side: callerSide, cause: number.NormalClearing, outcome: measure.Abandoned},
-	dpMidCall:       {originating: camel.OMidCall, terminating: camel.TMidCall, side: servedSide, onlyV4: true},
-	dpPosition:      {originating: camel.OChangeOfPosition, terminating: camel.TChangeOfPosition, side: servedSide, onlyV4: true},
-	dpServiceChange: {originating: camel.OServiceChange, terminating: camel.TServiceChange, side: servedSide, onlyV4: true},
+	dpBusy:          {originating: camel.OCalledPartyBusy, terminating: camel.TBusy, cause: number.UserBusy, outcome: measure.Busy, in: notV1},
+	dpNoAnswer:      {originating: camel.ONoAnswer, terminating: camel.TNoAnswer, cause: number.NoAnswer, outcome: measure.NoAnswer, in: notV1},
+	dpAnswer:        {originating: camel.OAnswer, terminating: camel.TAnswer, in: ber.AllVersions},
+	dpDisconnect:    {originating: camel.ODisconnect, terminating: camel.TDisconnect, side: eitherSide, cause: number.NormalClearing, in: ber.AllVersions},
+	dpAbandon:       {originating: camel.OAbandon, terminating: camel.TAbandon, side: callerSide, cause: number.NormalClearing, outcome: measure.Abandoned, in: notV1},
+	dpMidCall:       {originating: camel.OMidCall, terminating: camel.TMidCall, side: servedSide, in: inINAP | inV4},
+	dpPosition:      {originating: camel.OChangeOfPosition, terminating: camel.TChangeOfPosition, side: servedSide, in: inV4},
+	dpServiceChange: {originating: camel.OServiceChange, terminating: camel.TServiceChange, side: servedSide, in: inV4},
 }
 
 var dpOfEvent = func() (table [256]dp) {
@@ -137,7 +145,9 @@ func (g *gsmSSF) arm(e *camel.BCSMEvent) (camel.ErrorCode, bool) {
 	id := e.LegID.V.Or(usual)
 	l := g.findLeg(id)
 	switch {
-	case d == dpNone || e.Mode > camel.Transparent || point.onlyV4 && g.turn.Type().Version < camel.V4:
+	case (d == dpNone || d == dpMidCall) && e.Mode <= camel.Transparent && g.neverMet(e):
+		return 0, true
+	case e.Mode > camel.Transparent || !point.in.Has(g.turn.Type().Version):
 		return camel.UnexpectedDataValue, false
 	case id == 0 && !e.LegID.Set:
 		return camel.MissingParameter, false
@@ -160,6 +170,8 @@ func (g *gsmSSF) arm(e *camel.BCSMEvent) (camel.ErrorCode, bool) {
 	switch {
 	case d == dpNoAnswer:
 		return camel.ParameterOutOfRange, g.armNoAnswer(l, e.Criteria.V.ApplicationTimer)
+	case d == dpDialled:
+		g.c.digitsWanted = uint8(min(max(0, e.Criteria.V.NumberOfDigits.V), number.MaxDigits))
 	case duringCall.has(d):
 		g.armMidCall(l, d, e)
 	}
@@ -238,7 +250,7 @@ func (g *gsmSSF) describeEvent(arg *camel.EventReportBCSMArg, l *leg, d dp, valu
 
 // describeAnswer gives the number that answered, which CAP v3 added.
 func (g *gsmSSF) describeAnswer(arg *camel.EventReportBCSMArg, l *leg, event camel.EventType) {
-	if g.turn.Type().Version == camel.V2 {
+	if g.turn.Type().Version <= camel.V2 {
 		return
 	}
 	digits := g.destination(l)

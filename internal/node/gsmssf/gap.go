@@ -6,7 +6,6 @@ import (
 
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/node"
-	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
@@ -23,7 +22,8 @@ const networkGapDuration = time.Minute
 type gapKind uint8
 
 const (
-	onService gapKind = iota
+	onAll gapKind = iota
+	onService
 	onCallingAndService
 	onCalled
 	onCalledAndService
@@ -44,19 +44,19 @@ type gap struct {
 	interval        time.Duration // negative lets no call through
 }
 
-// gapTables is the gaps of each switch, made when the first CallGap comes.
+// gapTables is the gaps of each switch and, last, those of all. It is made when the first CallGap comes.
 type gapTables [][]gap
 
-// callGap sets, renews or removes a gap at the call's switch (TS 29.078 11.5).
-func (g *gsmSSF) callGap() {
+// callGap sets, renews or removes a gap at one switch, or at all (TS 29.078 11.5).
+func (g *gsmSSF) callGap(at ber.Opt[node.SwitchID]) {
 	arg := &g.args.callGap
 	if !g.tc.Parse(arg) {
 		return
 	}
 	const maxDuration, maxInterval = 86400, 60000
 	duration, interval := arg.GapIndicators.Duration, arg.GapIndicators.GapInterval
-	if duration < camel.GapNetworkDuration || duration == -1 || duration > maxDuration || interval < camel.GapAllCalls || interval > maxInterval || g.turn.Unsolicited() {
-		g.books.Fail(node.Fault{Cause: measure.ProtocolError, Op: camel.CallGap.String(), What: "out of range or out of place"}) // class 4: no error to send
+	if duration < camel.GapNetworkDuration || duration == -1 || duration > maxDuration || interval < camel.GapAllCalls || interval > maxInterval {
+		g.outOfPlace(camel.CallGap) // class 4: no error to send
 		return
 	}
 	entry := gap{interval: time.Duration(interval) * time.Millisecond, until: g.turn.Now().Add(time.Duration(duration) * time.Second)}
@@ -71,12 +71,14 @@ func (g *gsmSSF) callGap() {
 			entry.scp.V = g.turn.Type().Destination
 		}
 	}
-	entry.setCriteria(criteria)
+	if !arg.GapCriteria.AllTraffic {
+		entry.setCriteria(criteria)
+	}
 	entry.manual = arg.ControlType.V == camel.ManuallyInitiated
 	if g.gaps == nil {
-		g.gaps = make(gapTables, g.turn.Switches().Len())
+		g.gaps = make(gapTables, g.turn.Switches().Len()+1)
 	}
-	g.gaps.put(g.turn.Now(), g.turn.Call().Switch, entry)
+	g.gaps.put(g.turn.Now(), at.Or(node.SwitchID(len(g.gaps)-1)), entry)
 	g.turn.NoteGap(entry.until)
 }
 
@@ -113,18 +115,35 @@ func (t gapTables) put(now clock.Time, at node.SwitchID, entry gap) {
 
 // Admit decides whether a call may go to the SCP, and says which control it passed.
 func (g *gsmSSF) Admit(a *node.Arrival, typ *node.Type, p *node.Parties) (camel.CGEncountered, bool) {
-	if g.gaps == nil || typ.Version < camel.V3 {
+	if len(g.management.filters) == 0 || !camel.IsINAP(typ.Version) {
+		return g.passGaps(a, typ, p)
+	}
+	through, passes := g.management.filterCall(a, p)
+	if !passes {
+		return camel.NoCGEncountered, false
+	}
+	passed, passes := g.passGaps(a, typ, p)
+	if passes && through != nil {
+		g.management.passed(through, a.Due)
+	}
+	return passed, passes
+}
+
+func (g *gsmSSF) passGaps(a *node.Arrival, typ *node.Type, p *node.Parties) (camel.CGEncountered, bool) {
+	if g.gaps == nil || !camel.CallGap.In(typ.Version) {
 		return camel.NoCGEncountered, true
 	}
-	now, gaps := a.Due, g.gaps[a.Switch]
+	now := a.Due
 	calling := p.Calling
 	if typ.Kind == node.Forwarded {
 		calling = p.Served.MSISDN
 	}
 	var best *gap
-	for i := range gaps {
-		if one := &gaps[i]; one.until > now && one.matches(&typ.Destination, p, calling) && (best == nil || one.rank() > best.rank()) {
-			best = one
+	for _, gaps := range [...][]gap{g.gaps[a.Switch], g.gaps[len(g.gaps)-1]} {
+		for i := range gaps {
+			if one := &gaps[i]; one.until > now && one.matches(&typ.Destination, p, calling) && (best == nil || one.rank() > best.rank()) {
+				best = one
+			}
 		}
 	}
 	switch {
@@ -145,7 +164,7 @@ func (k *gapKey) matches(scp *node.Destination, p *node.Parties, calling number.
 	if k.kind == onCallingAndService {
 		digits = calling
 	}
-	return (!k.scp.Set || k.scp.V == *scp) && (k.kind == onCalled || k.serviceKey == p.ServiceKey) && digits.HasPrefix(k.digits)
+	return (!k.scp.Set || k.scp.V == *scp) && (k.kind == onCalled || k.kind == onAll || k.serviceKey == p.ServiceKey) && digits.HasPrefix(k.digits)
 }
 
 // rank orders matching gaps: one for this gsmSCF first, then called before

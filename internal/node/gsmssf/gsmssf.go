@@ -1,12 +1,13 @@
 // Package gsmssf is call control (GSM 09.78 clause 9, TS 29.078 clause 11), with
-// the switch's own gsmSRF and the assisting nodes.
+// the switch's own gsmSRF and the assisting nodes. It is also the SSF of INAP,
+// whose call model CAP took over.
 //
 //	call ─┬─ segments ── Tssf, and what is playing
 //	      ├─ legs ────── detection points, and the person behind each
 //	      ├─ meters ──── ApplyCharging
 //	      └─ extra ───── what few calls need: more legs, announcements, an assist
 //
-// A CAP v2 or v3 call is simply one that never has more than two legs, one
+// A call of any version before CAP v4 is simply one that never has more than two legs, one
 // segment and one meter.
 package gsmssf
 
@@ -15,15 +16,16 @@ import (
 	"github.com/capload/capload/internal/engine/slab"
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 )
 
 // Role joins the gsmSSF to a machine.
 var Role = node.Role{
-	Purposes: []camel.Purpose{camel.ForCall, camel.ForSCFCall},
+	Purposes: []camel.Purpose{camel.ForCall, camel.ForSCFCall, camel.ForTrafficManagement, camel.ForServiceManagement},
 	New: func(t node.Turn) node.Entity {
 		g := &gsmSSF{turn: t, tc: t.TC, books: t.Books}
-		g.assistant.gsmSSF = g
+		g.assistant.gsmSSF, g.management.gsmSSF = g, g
 		return g
 	},
 }
@@ -46,6 +48,7 @@ type gsmSSF struct {
 	calls        node.Slots[call]
 	extras       slab.Pool[extra]
 	assistant    assistant
+	management   ssme
 	args         arguments
 	scratch      [4][24]byte // for the strings in an argument being built
 }
@@ -53,6 +56,8 @@ type gsmSSF struct {
 // arguments is one of each, reused for every call.
 type arguments struct {
 	applyCharging      camel.ApplyChargingArg
+	chargingEvents     camel.RequestNotificationChargingEventArg
+	encoded            camel.Encoded
 	chargingReport     camel.ApplyChargingReportArg
 	callGap            camel.CallGapArg
 	informationRequest camel.CallInformationRequestArg
@@ -106,7 +111,11 @@ func (g *gsmSSF) Perform(op camel.Op) {
 		g.tc.Succeed(nil)
 		return
 	case camel.CallGap:
-		g.callGap()
+		if g.turn.Unsolicited() {
+			g.outOfPlace(op)
+		} else {
+			g.callGap(ber.Some(g.turn.Call().Switch))
+		}
 		return
 	case camel.RequestReportBCSMEvent:
 		g.requestReport()
@@ -135,6 +144,8 @@ func (g *gsmSSF) Perform(op camel.Op) {
 		g.furnishChargingInformation()
 	case camel.SendChargingInformation:
 		g.sendChargingInformation()
+	case camel.RequestNotificationChargingEvent:
+		g.requestChargingEvents()
 	case camel.ConnectToResource:
 		g.connectToResource()
 	case camel.EstablishTemporaryConnection:
@@ -237,9 +248,9 @@ func (g *gsmSSF) Standing() node.Standing {
 }
 
 // ending says how a relationship that is over ends. A release that nothing was
-// armed for must still be told: in GSM 09.78 10.2.2 with an abort.
+// armed for must still be told: before CAP v3, with an abort (GSM 09.78 10.2.2).
 func (g *gsmSSF) ending() node.Standing {
-	s, v2 := node.Over, g.turn.Type().Version == camel.V2
+	s, v2 := node.Over, g.turn.Type().Version <= camel.V2
 	if g.c.flags&partyLeft != 0 && !g.tc.Pending() {
 		if v2 {
 			return node.Aborted

@@ -13,7 +13,7 @@ import (
 type informationSet uint8
 
 var informationTypes = []camel.InformationType{
-	camel.CallAttemptElapsedTime, camel.CallStopTime, camel.CallConnectedElapsedTime, camel.ReleaseCause,
+	camel.CallAttemptElapsedTime, camel.CallStopTime, camel.CallConnectedElapsedTime, camel.CalledAddress, camel.ReleaseCause,
 }
 
 // requestInformation is CallInformationRequest (GSM 09.78 9.8).
@@ -29,7 +29,7 @@ func (g *gsmSSF) requestInformation() {
 	var set informationSet
 	for _, t := range arg.Types {
 		i := slices.Index(informationTypes, t)
-		if i < 0 {
+		if i < 0 || t == camel.CalledAddress && !g.isINAP() {
 			g.tc.Refuse(camel.UnexpectedDataValue)
 			return
 		}
@@ -62,6 +62,11 @@ func (g *gsmSSF) reportInformation(l *leg, cause number.CauseValue) {
 			item.Value.AttemptSeconds = ber.Some(int32(min(attempt/time.Second, 255)))
 		case camel.CallStopTime:
 			item.Value.StopTime = g.turn.Timestamp()[:7]
+			if g.isINAP() {
+				item.Value.StopTime = item.Value.StopTime.WithoutCentury()
+			}
+		case camel.CalledAddress:
+			item.Value.CalledAddress = number.AppendGeneric(g.scratch[1][:0], g.destination(g.findLeg(camel.Leg2)), number.InternationalE164)
 		case camel.CallConnectedElapsedTime:
 			item.Value.Connected = ber.Some(camel.ToTenths(connected))
 		case camel.ReleaseCause:

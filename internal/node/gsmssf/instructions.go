@@ -51,6 +51,10 @@ func (g *gsmSSF) continueWithArgument() {
 		return
 	}
 	target := &arg.Extension.V.LegOrCallSegment.V
+	if g.isINAP() {
+		target.LegID, target.CallSegmentID = arg.LegID, arg.CallSegmentID
+		defer target.Reset()
+	}
 	l, s := g.namedPart(target)
 	switch {
 	case s == nil:
@@ -102,11 +106,14 @@ func (g *gsmSSF) connect() {
 		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return
 	}
-	to := arg.DestinationRoutingAddress[0]
+	to := arg.DestinationRoutingAddress[0].Digits()
+	if arg.CutAndPaste.Set {
+		to = pasted(to, g.destination(l), arg.CutAndPaste.V)
+	}
 	g.instructed(l, node.ByAnswer)
 	g.interactionInstructed(node.ByAnswer)
 	g.forgetOwed()
-	g.books.NoteRouted(to.Digits())
+	g.books.NoteRouted(to)
 	g.setDestination(l, to)
 	l.requests, l.stop, s.held = 0, dpConnected, false
 	if ownCall {
@@ -115,10 +122,10 @@ func (g *gsmSSF) connect() {
 	g.resume(s)
 }
 
-// setDestination remembers the number for the answer report of CAP v3 and v4.
-func (g *gsmSSF) setDestination(l *leg, to number.Party) {
-	if g.turn.Type().Version > camel.V2 {
-		g.needExtra().destinations[g.indexOf(l)] = to.Digits()
+// setDestination remembers the number for the versions that report it.
+func (g *gsmSSF) setDestination(l *leg, to number.Digits) {
+	if g.turn.Type().Version > camel.V2 || g.isINAP() {
+		g.needExtra().destinations[g.indexOf(l)] = to
 	}
 }
 
@@ -140,7 +147,9 @@ func (g *gsmSSF) indexOf(l *leg) (i int) {
 // releaseCall ends the whole call, after its pending reports (TS 29.078 11.26).
 func (g *gsmSSF) releaseCall() {
 	arg := &g.args.release
-	if !g.tc.Parse(arg) {
+	if len(g.tc.Parameter()) == 0 && g.isINAP() { // some SCPs leave the cause to the switch
+		arg.Reset()
+	} else if !g.tc.Parse(arg) {
 		return
 	}
 	g.books.NoteReleased(arg.Cause())
@@ -163,7 +172,7 @@ func (g *gsmSSF) collectInformation() {
 	}
 	s, called := g.findSegment(camel.InitialSegment), g.findLeg(camel.Leg2)
 	caller := g.caller(camel.InitialSegment)
-	if caller == nil || s.state != waiting || !caller.request.has(dpDialled) || called.segment != s.id || called.stop != dpTrigger && called.stop != dpDialled {
+	if caller == nil || s.state != waiting || !g.awaitsDigits(caller) || called.segment != s.id || called.stop != dpTrigger && called.stop != dpDialled && called.stop != dpAnalysed {
 		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return
 	}
@@ -173,18 +182,27 @@ func (g *gsmSSF) collectInformation() {
 	g.resume(s)
 }
 
+// awaitsDigits reports whether CollectInformation is in place. INAP may just let the call go on.
+func (g *gsmSSF) awaitsDigits(caller *leg) bool {
+	return caller.request.has(dpDialled) || g.isINAP() && !g.terminating(caller)
+}
+
 // moreDialled reports the number with the new digits, and suspends the call as
 // it was before.
 func (g *gsmSSF) moreDialled(caller *leg) {
 	called := g.findLeg(camel.Leg2)
-	digits, more := g.destination(called), g.nextKeys(keyRule{min: 1, max: 1})
+	digits := g.destination(called)
+	wanted := int32(max(1, int(g.c.digitsWanted)-digits.Len()))
+	more := g.nextKeys(keyRule{min: wanted, max: wanted})
 	for i := range more.Len() {
 		digits.Push(more.At(i))
 	}
 	g.needExtra().destinations[g.indexOf(called)] = digits
 	if (caller.request | caller.notify).has(dpDialled) {
 		party := number.AppendParty(g.scratch[0][:0], digits, number.InternationalE164, 0)
-		alt := g.newReport().Info.Put().Alt.Put()
+		info := g.newReport().Info.Put()
+		info.CollectedInfo.Put().CalledPartyNumber = party // each version sends its own
+		alt := info.Alt.Put()
 		alt.CollectedInfo.Put().CalledPartyNumber = party
 		alt.Complete()
 		if g.report(caller, dpDialled) {
@@ -192,8 +210,8 @@ func (g *gsmSSF) moreDialled(caller *leg) {
 			return
 		}
 	}
-	g.books.NoteRouted(number.Digits{})
-	g.route(called)
+	called.stop = dpDialled
+	g.proceed(called)
 }
 
 func (g *gsmSSF) resetTimer() {

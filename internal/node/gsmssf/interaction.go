@@ -109,6 +109,10 @@ func (g *gsmSSF) readOrder(op camel.Op) (o order, ok bool) {
 	if !g.tc.Parse(arg) {
 		return o, false
 	}
+	if !arg.CollectedInfo.CollectedDigits.Set { // a telephone keys only digits
+		g.tc.Refuse(camel.UnavailableResource)
+		return o, false
+	}
 	asked := &arg.CollectedInfo.CollectedDigits.V
 	rule := promptRule(asked)
 	if rule.min < 1 || rule.max < rule.min || rule.max > number.MaxDigits {

@@ -82,7 +82,10 @@ func (g *gsmSSF) startMeters() {
 		default:
 			continue
 		}
-		mt.state, mt.expires = meterRunning, g.turn.Now().Add(mt.period.Duration())
+		mt.state = meterRunning
+		if mt.period > 0 {
+			mt.expires = g.turn.Now().Add(mt.period.Duration())
+		}
 	}
 }
 
@@ -138,6 +141,10 @@ func (g *gsmSSF) reportMeter(mt *meter, end clock.Time, active, expired bool) {
 	} else if mt.leg != camel.Leg1 {
 		r.Address.Put().LegID = ber.Some(camel.Receiving(mt.leg))
 	}
-	g.tc.Invoke(camel.ApplyChargingReport, arg)
+	var report camel.Value = arg
+	if g.isINAP() {
+		report = g.ownReport(arg, active)
+	}
+	g.tc.Invoke(camel.ApplyChargingReport, report)
 	g.c.flags |= charged
 }

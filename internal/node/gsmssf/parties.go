@@ -58,7 +58,7 @@ func (g *gsmSSF) initiateCallAttempt() {
 				}
 			}
 			*l = leg{id: id, segment: s.id, phase: legSetup}
-			g.setDestination(l, arg.DestinationRoutingAddress[0])
+			g.setDestination(l, arg.DestinationRoutingAddress[0].Digits())
 			g.suspend(l, dpCreated)
 			g.args.initiated = camel.InitiateCallAttemptRes{
 				SupportedCamelPhases: node.AllCamelPhases, OfferedCamel4Functionalities: node.CAMEL4Capabilities, ReleaseCallArgExtensionAllowed: true,

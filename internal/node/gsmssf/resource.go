@@ -11,7 +11,7 @@ func (g *gsmSSF) connectToResource() {
 	arg := &g.args.connectToResource
 	switch {
 	case !g.tc.Parse(arg):
-	case arg.IPRoutingAddress == nil && !bool(arg.None):
+	case arg.IPRoutingAddress == nil && !bool(arg.None) && !arg.NamesPart():
 		g.tc.Refuse(camel.MissingParameter)
 	default:
 		g.connectResource(arg.CallSegmentID, interacting)
@@ -31,7 +31,7 @@ func (g *gsmSSF) establishTemporaryConnection() {
 	}
 }
 
-// connectResource returns nil if it could not. CAP v4 also allows it while a call
+// connectResource returns nil if it could not. CAP v4 and CS-2 also allow it while a call
 // is being monitored.
 func (g *gsmSSF) connectResource(id ber.Opt[camel.CallSegmentID], state segmentState) *segment {
 	s := g.namedSegment(id)
@@ -39,7 +39,7 @@ func (g *gsmSSF) connectResource(id ber.Opt[camel.CallSegmentID], state segmentS
 		return nil
 	}
 	midCall := s.state == monitoring
-	if s.onResource() || midCall && g.turn.Type().Version < camel.V4 || g.partiesIn(s.id) == 0 {
+	if s.onResource() || midCall && g.turn.Type().Version != camel.V4 && g.turn.Type().Version != camel.CS2 || g.partiesIn(s.id) == 0 {
 		g.tc.Refuse(camel.UnexpectedComponentSequence)
 		return nil
 	}

@@ -149,7 +149,7 @@ func (g *gsmSSF) resume(s *segment) {
 		}
 	}
 	switch {
-	case s.id == 0:
+	case s.id == 0 || s.state != monitoring:
 	case g.partiesIn(s.id) == 0:
 		g.releaseSegment(s, number.NormalClearing)
 	default:
@@ -162,7 +162,8 @@ func (g *gsmSSF) proceed(l *leg) {
 	at := l.stop
 	l.stop = dpNone
 	switch {
-	case at == dpTrigger || at == dpDialled:
+	case (at == dpTrigger || at == dpDialled || at == dpConnected) && g.isINAP() && g.analyse(l, at):
+	case at == dpTrigger || at == dpDialled || at == dpAnalysed:
 		if g.caller(l.segment) != nil {
 			g.books.NoteRouted(number.Digits{})
 			g.route(l)

@@ -91,6 +91,8 @@ func (x ErrorCode) String() string {
 // String gives the value's name in the standard.
 func (x Enum) String() string {
 	switch x {
+	case Congested:
+		return "congested"
 	}
 	return strconv.Itoa(int(x))
 }
@@ -11688,6 +11690,17 @@ func (x *FilteringTimeOut) parseContent(b []byte, v ber.Version) error {
 		return ber.ErrType
 	}
 	return nil
+}
+
+// Append appends the encoding of x in version v.
+func (x *FilteringCriteria) Append(b []byte, v ber.Version) []byte {
+	return x.appendContent(b, v)
+}
+
+// Parse replaces x with the element in b, which x then aliases.
+func (x *FilteringCriteria) Parse(b []byte, v ber.Version) error {
+	x.Reset()
+	return x.parseContent(b, v)
 }
 
 // IsChoice marks the type as a CHOICE.

@@ -16,7 +16,7 @@ import (
 
 // eachValue visits the argument and the result of every operation, in every version that has it.
 func eachValue(visit func(op camel.Op, v camel.Version, newValue func() camel.Value)) {
-	for v := camel.V2; v <= camel.V4; v++ {
+	for _, v := range camel.Versions {
 		for _, op := range camel.Ops(v) {
 			o, _ := op.Lookup()
 			for _, newValue := range []func() camel.Value{o.NewArgument, o.NewResult} {
@@ -124,7 +124,7 @@ func FuzzValue(f *testing.F) {
 			if newValue == nil {
 				continue
 			}
-			v, value := camel.V2+camel.Version(version+1)%3, newValue()
+			v, value := camel.Versions[int(version)%len(camel.Versions)], newValue()
 			if value.Parse(b, v) == nil && describe(value).Kind != ber.Record {
 				t.Fatalf("%x is described as %v", b, describe(value))
 			}

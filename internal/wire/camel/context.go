@@ -50,10 +50,14 @@ func ofINAP(p Purpose, name string, cs1, cs2 byte) []*Context {
 
 // contexts has the commonest first.
 var contexts = slices.Concat(capContexts,
-	ofINAP(ForCall, "call", 0, 4), ofINAP(ForAssist, "assist", 1, 6), ofINAP(ForSRF, "intelligent peripheral", 2, 14),
+	ofINAP(ForCall, "call", 0, 4), ofINAP(ForAssist, "assist", 1, 6),
 	ofINAP(ForTrafficManagement, "traffic management", 4, 10), ofINAP(ForServiceManagement, "service management", 5, 11),
 	ofINAP(ForFilteringResponse, "service management, from the SSF", 6, 7),
-	[]*Context{context(ForCall, V1, "CAP v1 call", 0, 50, 0)})
+	[]*Context{
+		context(ForCall, V1, "CAP v1 call", 0, 50, 0),
+		{ber.OID{0x04, 0x00, 0x01, 0x01, 1, 2, 0}, ForSRF, CS1, "INAP CS-1 intelligent peripheral"},
+		{ber.OID{0x00, 0x11, 0x89, 0x4c, 2, 3, 14}, ForSRF, CS2, "INAP CS-2 intelligent peripheral"}, // ETSI keeps ITU-T's
+	})
 
 var capContexts = []*Context{
 	context(ForCall, V2, "CAP v2 call", 0, 50, 1), context(ForCall, V3, "CAP v3 call", 21, 3, 4), context(ForCall, V4, "CAP v4 call", 23, 3, 4),

@@ -66,6 +66,9 @@ type ErrorReason struct {
 //ber:enumerated
 type Enum int32
 
+// Congested is a reason for taskRefused.
+const Congested Enum = 2
+
 // CancelProblem says why a Cancel failed.
 //
 //ber:enumerated

@@ -48,7 +48,7 @@ type FilteringTimeOut struct {
 
 // FilteringCriteria selects the calls to filter.
 //
-//ber:choice
+//ber:choice pdu
 type FilteringCriteria struct {
 	ServiceKey        ber.Opt[ServiceKey]        `ber:"serviceKey,2"`
 	AddressAndService ber.Opt[AddressAndService] `ber:"addressAndService,30"`

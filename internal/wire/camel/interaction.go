@@ -23,6 +23,11 @@ type ConnectToResourceArg struct {
 	CallSegmentID                   ber.Opt[CallSegmentID]                `ber:"callSegmentID,50,v4"`
 }
 
+// NamesPart reports whether the resource address is one of CS-2's, with a leg or a call segment.
+func (x *ConnectToResourceArg) NamesPart() bool {
+	return x.LegID.Set || x.SegmentOfINAP.Set || x.AddressAndLeg != nil || x.AddressAndSegment != nil
+}
+
 // EstablishTemporaryConnectionArg connects the call to an assisting node.
 //
 //ber:sequence pdu

@@ -6,6 +6,7 @@ import (
 )
 
 // Timestamp is CAP's DateAndTime or, with an eighth octet, its TimeAndTimezone.
+// INAP's DateAndTime has six, and no century.
 type Timestamp []byte
 
 // AppendDateAndTime appends t's local date and time.
@@ -26,7 +27,20 @@ func AppendTimeAndTimezone(b []byte, t time.Time) Timestamp {
 	return append(AppendDateAndTime(b, t), pairs[offset/900%80]|sign)
 }
 
+// WithoutCentury is a date and time as INAP has it.
+func (t Timestamp) WithoutCentury() Timestamp { return t[1:7] }
+
+// Time reads one of INAP's, as the date in near's zone that is within fifty years of near.
+func (t Timestamp) Time(near time.Time) (time.Time, bool) {
+	date, err := time.ParseInLocation("060102150405", Unpack(t, false).String(), near.Location())
+	centuries := (near.Year() - date.Year() + 150) / 100
+	return date.AddDate(100*(centuries-1), 0, 0), err == nil
+}
+
 func (t Timestamp) String() string {
+	if len(t) == 6 {
+		return append(Timestamp{0}, t...).String()[2:]
+	}
 	if len(t) < 7 {
 		return fmt.Sprintf("%x", []byte(t))
 	}
