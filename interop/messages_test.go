@@ -34,8 +34,11 @@ func address(digits string, ssn sccp.SSN) []byte {
 func (r *recording) dialogue(op camel.Op, v camel.Version, c tcap.Component) {
 	o, _ := op.Lookup()
 	ssn := sccp.SSN(camel.SSN)
-	if o.Purpose.IsMAP() {
+	switch {
+	case o.Purpose.IsMAP():
 		ssn = camel.HLRSSN
+	case camel.IsINAP(v):
+		ssn = camel.INAPSSN
 	}
 	c.ID = ber.Some[tcap.InvokeID](1)
 	r.frame(ssn, tcap.Message{
@@ -94,7 +97,7 @@ func mend(v reflect.Value, side func(camel.Leg) camel.LegID) {
 }
 
 func TestTsharkReadsEveryOperationInEveryVersionAsWeMeantIt(t *testing.T) {
-	for v := camel.V2; v <= camel.V4; v++ {
+	for _, v := range camel.Versions {
 		var r recording
 		for seed := range uint64(40) {
 			filler := testkit.NewFiller(seed, v, float64(seed%5)/4)
@@ -176,13 +179,16 @@ func TestTsharkReadsARunOfEveryBuiltInProfile(t *testing.T) {
 }
 
 func TestTsharkReadsEveryServiceOfTheReferenceSCP(t *testing.T) {
-	text := "load: {calls: 400, drain: 1m}\ncalls:\n"
 	for _, s := range scp.Services {
-		for v := max(s.Since, camel.V2); v <= camel.V4 && s.Opener == camel.InitialDP; v++ {
-			text += fmt.Sprintf("  - {name: %s-%d, service_key: %d, cap: %[2]d, hold: 30s, expect: anything, outcomes: {answered: 60%%, busy: 10%%, no_answer: 10%%, abandoned: 10%%, unroutable: 10%%}}\n", s.Name, v, s.Key)
+		if s.Opener != camel.InitialDP {
+			continue
 		}
+		text := "load: {calls: 60, drain: 1m}\ncalls:\n"
+		for _, v := range s.Versions(camel.CS1) {
+			text += fmt.Sprintf("  - {service_key: %d, %s, hold: 30s, expect: anything, outcomes: {answered: 60%%, busy: 10%%, no_answer: 10%%, abandoned: 10%%, unroutable: 10%%}}\n", s.Key, sim.Protocol(v))
+		}
+		t.Run(s.Name, func(t *testing.T) { record(t, nil, text).check(t) })
 	}
-	record(t, nil, text).check(t)
 }
 
 func TestTsharkReadsFaultsAndOverload(t *testing.T) {

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/paste"
 	"github.com/capload/capload/internal/wire/camel"
@@ -36,10 +37,9 @@ The exit code is 2 if anything could not be decoded; the rest is still printed.`
 		Args:    cobra.MinimumNArgs(1),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one line of JSON for each TCAP message")
-	parsedVar(cmd.Flags(), &decoder.Version, func(text string) (camel.Version, error) {
-		i, err := oneOf([]string{"2", "3", "4"})(text)
-		return camel.V2 + camel.Version(i), err
-	}, "cap", "2|3|4", "", "the version of dialogues whose start is missing (default: the latest that fits)")
+	parsedVar(cmd.Flags(), &decoder.Version, parseCAP, "cap", "1|2|3|4", "", "the version of dialogues whose start is missing (default: the latest that fits)")
+	parsedVar(cmd.Flags(), &decoder.Version, parseINAP, "inap", "cs1|cs2", "", inapHelp)
+	cmd.MarkFlagsMutuallyExclusive("cap", "inap")
 	parsedVar(cmd.Flags(), &decoder.Operation, trace.ParseOperation, "operation", "NAME", "", "take the hex as a bare argument of this operation, such as initialDP")
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		if negativeByte.MatchString(err.Error()) {
@@ -49,6 +49,13 @@ The exit code is 2 if anything could not be decoded; the rest is still printed.`
 	})
 	cmd.RunE = func(_ *cobra.Command, args []string) error { return decode(&decoder, args, asJSON) }
 	return cmd
+}
+
+const inapHelp = "read as INAP every dialogue whose context is unknown or missing (default: those that look like it)"
+
+func parseINAP(text string) (camel.Version, error) {
+	set, err := profile.ParseCapabilitySet(text)
+	return camel.Version(set), err
 }
 
 var negativeByte = regexp.MustCompile(`unknown shorthand flag: '\d'`)

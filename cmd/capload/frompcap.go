@@ -8,10 +8,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/input/infer"
+	"github.com/capload/capload/internal/wire/camel"
 )
 
 func fromPcapCommand() *cobra.Command {
-	return &cobra.Command{
+	var assumed camel.Version
+	cmd := &cobra.Command{
 		Use:   "from-pcap FILE",
 		Short: "Print a profile that imitates a capture of real traffic",
 		Long: "Print a profile with a capture's addressing, versions, service keys, InitialDP shape, mix and timings. " +
@@ -25,7 +27,7 @@ func fromPcapCommand() *cobra.Command {
 			}
 			defer in.Close()
 			var out bytes.Buffer
-			books, err := infer.Profile(&out, in)
+			books, err := infer.Profile(&out, in, assumed)
 			sayBooks(books)
 			if err != nil {
 				return fmt.Errorf("%s%w", name, err)
@@ -34,4 +36,6 @@ func fromPcapCommand() *cobra.Command {
 			return err
 		},
 	}
+	parsedVar(cmd.Flags(), &assumed, parseINAP, "inap", "cs1|cs2", "", inapHelp)
+	return cmd
 }

@@ -7,7 +7,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/wire/camel"
 )
 
 func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
@@ -49,6 +51,16 @@ func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 	} {
 		parsedVar(flags, &c.Faults[fault], parseShare, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
 	}
+	parsedVar(flags, &c.LastCAP, parseCAP, prefix+"last-cap", "1|2|3|4", "", "refuse any later version of CAP, and propose this one")
+	parsedVar(flags, &c.Contexts, func(text string) ([]*camel.Context, error) {
+		name, err := profile.ParseContext(text)
+		return append(c.Contexts, camel.ForCall.Context(camel.CS1).Renamed(name.OID())), err
+	}, prefix+"inap-context", "OID", "", "a vendor's application context, to serve as INAP CS-1 (repeatable)")
 	flags.Int64Var((*int64)(&c.Volume), prefix+"volume", int64(c.Volume), "a grant of packet data, in `OCTETS`")
 	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults, delays and pauses")
+}
+
+func parseCAP(text string) (camel.Version, error) {
+	v, err := profile.ParseCAPVersion(text)
+	return camel.Version(v), err
 }

@@ -96,10 +96,10 @@ func TestEveryServiceRunsCleanInEveryVersion(t *testing.T) {
 	for _, service := range scp.Services {
 		text := "load: {cps: 100, duration: 15s, arrivals: poisson, drain: 1s, workers: 2}\ncalls:\n"
 		for _, kind := range kinds[service.Opener] {
-			for v := max(service.Since, node.KindNamed(kind).Since()); v <= camel.V4; v++ {
-				text += fmt.Sprintf("  - {kind: %s, cap: %d, service_key: %d, expect: anything, ring: 'uniform(0s, 5s)', hold: exponential(4s), no_answer_after: 6s,\n"+
+			for _, v := range service.Versions(node.KindNamed(kind).Since()) {
+				text += fmt.Sprintf("  - {kind: %s, %s, service_key: %d, expect: anything, ring: 'uniform(0s, 5s)', hold: exponential(4s), no_answer_after: 6s,\n"+
 					"     outcomes: {answered: 6, busy: 1, no_answer: 1, abandoned: 1, unroutable: 1}, hang_up: {caller: 1, called: 1}, network_fails: 10%%, ussd: '*1#',\n"+
-					"     mid_call: {keys_every: 1s, move_every: 1.5s, service_change_every: 2s}}\n", kind, v, service.Key)
+					"     mid_call: {keys_every: 1s, move_every: 1.5s, service_change_every: 2s}}\n", kind, sim.Protocol(v), service.Key)
 			}
 		}
 		t.Run(service.Name, func(t *testing.T) {

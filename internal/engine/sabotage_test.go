@@ -33,11 +33,11 @@ func flows() (all []string) {
 	}
 	for _, service := range scp.Services {
 		rest := map[string]string{
-			"barring": "expect: routed", "call-back": "expect: {released_with: 16}", "hunting": "outcomes: busy", "sms-charging": "network_fails: 100%",
+			"barring": "expect: routed", "call-back": "expect: {released_with: 16}", "televote": "expect: {released_with: 16}", "hunting": "outcomes: busy", "sms-charging": "network_fails: 100%",
 		}[service.Name]
 		for _, kind := range kinds[service.Opener] {
-			for v := max(service.Since, node.KindNamed(kind).Since()); v <= camel.V4; v++ {
-				all = append(all, fmt.Sprintf("{name: %s, kind: %s, cap: %d, service_key: %d, hold: 5s, ussd: '*1#', mid_call: {keys_every: 3s}, %s}", service.Name, kind, v, service.Key, rest))
+			for _, v := range service.Versions(node.KindNamed(kind).Since()) {
+				all = append(all, fmt.Sprintf("{name: %s, kind: %s, %s, service_key: %d, hold: 5s, ussd: '*1#', mid_call: {keys_every: 3s}, %s}", service.Name, kind, sim.Protocol(v), service.Key, rest))
 			}
 		}
 	}
@@ -66,6 +66,9 @@ func requestsIn(m *trace.Message) (n int, callOver bool) {
 				n, callOver = n+1, true
 			}
 		case *camel.ApplyChargingReportArg:
+			if v.Opaque != nil { // the default, which is CAP's
+				_ = v.Parse(c.Parameter, camel.V2)
+			}
 			if v.Result().LegActive.Or(true) {
 				n++
 			}

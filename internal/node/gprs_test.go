@@ -17,7 +17,7 @@ func (r *rig) startGPRS(details ...string) (*end, []byte) {
 	r.t.Helper()
 	r.offer(0)
 	e := r.accept("Begin: initialDPGPRS", details...)
-	ours := camel.GPRSReference{Destination: camel.ParseGPRSReference(r.last.TCAP.Dialogue.UserInformation).Origination, Origination: ber.Some[int32](scfReference)}
+	ours := camel.GPRSReference{Destination: r.last.GPRSReference().Origination, Origination: ber.Some[int32](scfReference)}
 	e.userInformation = ours.AppendUserInformation(nil)
 	return e, e.userInformation
 }

@@ -17,7 +17,9 @@ import (
 const everyKind = `cap: 2, outcomes: &fates {answered: 6, busy: 1, no_answer: 1, abandoned: 1, unroutable: 1}, hang_up: &who {caller: 1, called: 1}},
 	{cap: 3, kind: terminating, outcomes: *fates, hang_up: *who, assist: srf}, {cap: 3, kind: forwarded, digits: ["1", none]},
 	{cap: 4, outcomes: *fates, hang_up: *who, mid_call: &busy {keys_every: 1s, move_every: 1.5s, service_change_every: 2s}},
-	{cap: 4, kind: terminating, hold: 1m, mid_call: *busy}, {kind: sms, network_fails: 30%}, {kind: sms-terminating},
+	{cap: 4, kind: terminating, hold: 1m, mid_call: *busy}, {cap: 1, outcomes: *fates}, {cap: 4, fall_back_to: 1},
+	{inap: cs1, outcomes: *fates, hang_up: *who, charging: {period: 1s}, mid_call: *busy, service_key: 1}, {inap: cs2, kind: terminating, mid_call: *busy, assist: srf},
+	{inap: cs2, outcomes: *fates, charging: {period: 2s, renewed: true, report: "0x01"}, initial_dp: {eventTypeBCSM: collectedInfo}, service_key: 2}, {kind: sms, network_fails: 30%}, {kind: sms-terminating},
 	{kind: gprs, network_fails: 20%, data_rate: 8bit, mid_call: *busy}, {kind: gprs-attach, data_rate: 16bit, mid_call: *busy}, {kind: ussd`
 
 // randomSCP says anything at any time: mostly what could be right for the
@@ -30,7 +32,7 @@ type randomSCP struct {
 }
 
 // likely is weighted towards the operations that let a call get somewhere.
-var likely = slices.Concat(camel.Ops(camel.V4), slices.Repeat([]camel.Op{
+var likely = slices.Concat(camel.Ops(camel.V4), camel.Ops(camel.CS1), slices.Repeat([]camel.Op{
 	camel.Continue, camel.RequestReportBCSMEvent, camel.RequestReportBCSMEvent, camel.ApplyCharging, camel.ContinueWithArgument, camel.InitiateCallAttempt,
 	camel.PlayAnnouncement, camel.ContinueSMS, camel.RequestReportSMSEvent, camel.ContinueGPRS, camel.RequestReportGPRSEvent, camel.ApplyChargingGPRS,
 }, 4))
@@ -38,7 +40,8 @@ var likely = slices.Concat(camel.Ops(camel.V4), slices.Repeat([]camel.Op{
 func (s *randomSCP) chance(p float64) bool { return s.Float64() < p }
 
 func (s *randomSCP) part(e *end) {
-	usual := map[camel.Purpose]camel.Purpose{camel.ForSCFCall: camel.ForCall, camel.ForAssist: camel.ForCall, camel.ForSRF: camel.ForCall, camel.ForSCFGPRS: camel.ForGPRS}
+	usual := map[camel.Purpose]camel.Purpose{camel.ForSCFCall: camel.ForCall, camel.ForAssist: camel.ForCall, camel.ForSRF: camel.ForCall, camel.ForSCFGPRS: camel.ForGPRS,
+		camel.ForTrafficManagement: camel.ForCall, camel.ForFilteringResponse: camel.ForServiceManagement}
 	purpose, isOther := usual[e.context.Purpose]
 	if !isOther {
 		purpose = e.context.Purpose
@@ -65,11 +68,17 @@ func (s *randomSCP) part(e *end) {
 }
 
 func (s *randomSCP) speak(e *end) {
-	e.write(slices.Repeat([]part{s.part}, 1+s.IntN(4)))
+	parts := 1 + s.IntN(4)
+	if e.context.Purpose == camel.ForServiceManagement {
+		parts = 1 + s.IntN(5)/4
+	}
+	e.write(slices.Repeat([]part{s.part}, parts))
 	var message []byte
 	switch kept := *e; {
 	case s.chance(0.01):
 		message = e.writer.Abort(&kept.Dialogue, camel.Congestion)
+	case s.chance(0.02):
+		message = e.writer.Refuse(&tcap.Message{OTID: e.Remote(), Dialogue: tcap.Dialogue{Context: camel.ForCall.Context(camel.Versions[s.IntN(6)]).OID}})
 	case s.chance(0.03):
 		message = e.writer.End(&kept.Dialogue, e.context.OID)
 	default:
@@ -87,7 +96,7 @@ func (s *randomSCP) listen() {
 		i := slices.IndexFunc(s.ends, func(e *end) bool { return e.Local == m.TCAP.DTID.Value })
 		switch {
 		case m.TCAP.Type == tcap.Begin:
-			e, theirs := s.takeUp(m), camel.ParseGPRSReference(m.TCAP.Dialogue.UserInformation)
+			e, theirs := s.takeUp(m), m.GPRSReference()
 			s.ends = append(s.ends, e)
 			if theirs.Origination.Set {
 				e.userInformation = (&camel.GPRSReference{Destination: theirs.Origination, Origination: ber.Some[int32](1)}).AppendUserInformation(nil)
@@ -107,9 +116,10 @@ func (s *randomSCP) step() {
 	s.listen()
 	switch {
 	case len(s.ends) == 0 || s.chance(0.02):
-		s.offer(node.TypeID(s.IntN(len(s.cfg.Types) - 4)))
+		s.offer(node.TypeID(s.IntN(len(s.cfg.Types) - len(node.UnsolicitedTypes(nil)))))
 	case s.chance(0.02):
-		e := s.open([]camel.Purpose{camel.ForSCFCall, camel.ForSCFGPRS, camel.ForSCFGPRS, camel.ForInterrogation, camel.ForModification, camel.ForUSSD}[s.IntN(6)])
+		e := s.open([]camel.Purpose{camel.ForSCFCall, camel.ForSCFGPRS, camel.ForSCFGPRS, camel.ForInterrogation, camel.ForModification, camel.ForUSSD,
+			camel.ForTrafficManagement, camel.ForServiceManagement}[s.IntN(8)])
 		if len(s.references) > 0 {
 			e.userInformation = s.references[len(s.references)-1]
 		}

@@ -35,7 +35,7 @@ func (n *Node) injectFault() bool {
 		n.s.State = dialogue.Closed
 	case AbortFault:
 		n.counts.Aborted++
-		n.send(n.writer.Abort(&n.s.Dialogue, camel.AbnormalProcessing))
+		n.abort(camel.AbnormalProcessing)
 	case ErrorFault:
 		n.counts.Errors++
 		n.fail(camel.MissingCustomerRecord)

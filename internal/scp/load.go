@@ -85,7 +85,7 @@ func (n *Node) admit(in *network.Indication) bool {
 		n.counts.Shed++
 		n.release(number.Congestion)
 		return false
-	case wait > burst && n.Overload == Gap && n.s.version >= camel.V3 && n.s.purpose == camel.ForCall:
+	case wait > burst && n.Overload == Gap && camel.CallGap.In(n.s.version) && n.s.purpose == camel.ForCall:
 		n.orderGap()
 	}
 	l.serving, l.freeAt = clock.Time(start), start+1e9/(n.Capacity*(1-(1-coldCapacity)*n.coldness()))

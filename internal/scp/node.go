@@ -30,6 +30,9 @@ type Config struct {
 	Credit  time.Duration // a call's total, or a PDP context's; 0 is unlimited
 	Volume  camel.Usage   // a grant of packet data, in octets
 
+	LastCAP  camel.Version    // any later one is refused; 0 refuses none
+	Contexts []*camel.Context // vendors' own, served beside the standard ones
+
 	Delay    chance.Distribution // added to every answer
 	Capacity float64             // new dialogues per second; 0 is unlimited
 	Overload Overload
@@ -96,6 +99,7 @@ type Counts struct {
 
 	Shed          uint64 `json:"shed"` // dropped or released for overload
 	GapsOrdered   uint64 `json:"gaps_ordered"`
+	Filtered      uint64 `json:"filtered"`       // calls that switches say they have counted
 	Initiated     uint64 `json:"initiated"`      // dialogues that it opened
 	PeerAborts    uint64 `json:"peer_aborts"`    // dialogues that the peer aborted, or the network returned
 	PeerErrors    uint64 `json:"peer_errors"`    // errors and rejects of its operations, and messages it could not read
@@ -121,6 +125,7 @@ type session struct {
 	purpose         camel.Purpose
 	service         uint8 // in Services
 	version         camel.Version
+	ownContext      uint8 // in Config.Contexts, plus one
 	link            uint8
 	step            uint8 // the service's own
 	tries           uint8
@@ -201,7 +206,7 @@ func (n *Node) Expire(now clock.Time) {
 		case n.silenceEnds() > now: // it has been heard from since the timer was set
 		case s.tested || s.State != dialogue.Active && !s.resting():
 			n.counts.Expired++
-			n.send(n.writer.Abort(&s.Dialogue, camel.ApplicationTimerExpired))
+			n.abort(camel.ApplicationTimerExpired)
 		default:
 			s.tested = true
 			n.testActivity()
@@ -252,8 +257,6 @@ func (n *Node) settle(setTimer bool) {
 		next(n)
 	}
 }
-
-func (n *Node) context() *camel.Context { return n.s.purpose.Context(n.s.version) }
 
 // send passes a message on for when the queue, any stall and the delay allow.
 // One dialogue's messages never overtake each other.

@@ -38,6 +38,7 @@ type arguments struct {
 	digits            camel.ReceivedInformationArg
 	initiated         camel.InitiateCallAttemptRes
 	assist            camel.AssistRequestInstructionsArg
+	filtered          camel.ServiceFilteringResponseArg
 	initialDPSMS      camel.InitialDPSMSArg
 	smsReport         camel.EventReportSMSArg
 	initialDPGPRS     camel.InitialDPGPRSArg
@@ -77,6 +78,8 @@ func (a *arguments) of(e event) camel.Value {
 		return &a.initialDP
 	case event{invoked, camel.AssistRequestInstructions}:
 		return &a.assist
+	case event{invoked, camel.ServiceFilteringResponse}:
+		return &a.filtered
 	case event{invoked, camel.InitialDPSMS}:
 		return &a.initialDPSMS
 	case event{invoked, camel.EventReportSMS}:
@@ -170,6 +173,7 @@ func (n *Node) grant(period camel.Tenths, last bool, adjust func(*camel.TimeDura
 	arg.Reset()
 	charging := arg.Characteristics.TimeDurationCharging.Put()
 	charging.MaxCallPeriodDuration, arg.PartyToCharge = max(1, period), ber.Some(camel.Sending(camel.Leg1))
+	arg.Opaque, arg.SendCalculation = ownTariff, ber.Some(true) // for INAP
 	if last {
 		charging.ReleaseWithTone()
 	}

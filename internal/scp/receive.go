@@ -42,7 +42,7 @@ func (n *Node) Receive(now clock.Time, link uint8, in *network.Indication) {
 		s.State = dialogue.Closed
 	case err != nil:
 		n.counts.PeerErrors++
-		n.send(n.writer.Abort(&s.Dialogue, camel.AbnormalProcessing))
+		n.abort(camel.AbnormalProcessing)
 	default:
 		if s.State == dialogue.Sent {
 			s.Accept(&msg)
@@ -66,11 +66,12 @@ func (n *Node) reply(link uint8, to *network.Indication, message []byte) {
 // openers is the operation that opens each kind of dialogue that is served.
 var openers = [camel.ForUSSD + 1]ber.Opt[camel.Op]{
 	camel.ForCall: ber.Some(camel.InitialDP), camel.ForAssist: ber.Some(camel.AssistRequestInstructions), camel.ForSRF: ber.Some(camel.AssistRequestInstructions),
-	camel.ForSMS: ber.Some(camel.InitialDPSMS), camel.ForGPRS: ber.Some(camel.InitialDPGPRS), camel.ForUSSD: ber.Some(camel.ProcessUSSDRequest),
+	camel.ForFilteringResponse: ber.Some(camel.ServiceFilteringResponse),
+	camel.ForSMS:               ber.Some(camel.InitialDPSMS), camel.ForGPRS: ber.Some(camel.InitialDPGPRS), camel.ForUSSD: ber.Some(camel.ProcessUSSDRequest),
 }
 
 func (n *Node) begin(link uint8, in *network.Indication, msg *tcap.Message) {
-	context := camel.FindContext(msg.Dialogue.Context)
+	context, own := n.findContext(msg)
 	var reference camel.GPRSReference
 	if context != nil && context.Purpose == camel.ForGPRS {
 		var err error
@@ -84,6 +85,8 @@ func (n *Node) begin(link uint8, in *network.Indication, msg *tcap.Message) {
 		n.counts.Dialogues++
 		n.reply(link, in, n.writer.Refuse(msg))
 		return
+	case n.refuseVersion(link, in, msg, context):
+		return
 	case n.sessions.Full():
 		n.counts.Dialogues++
 		n.reply(link, in, n.writer.ProviderAbort(msg.OTID, tcap.ResourceLimitation))
@@ -91,7 +94,7 @@ func (n *Node) begin(link uint8, in *network.Indication, msg *tcap.Message) {
 	}
 	back := in.Reply()
 	s := n.open(link, &back)
-	s.purpose, s.version = context.Purpose, context.Version
+	s.purpose, s.version, s.ownContext = context.Purpose, context.Version, own
 	s.Accept(msg)
 	if s.purpose == camel.ForGPRS {
 		n.startGPRS(reference)
@@ -101,16 +104,19 @@ func (n *Node) begin(link uint8, in *network.Indication, msg *tcap.Message) {
 }
 
 // trigger starts the service that a new dialogue asks for. An assisting node's
-// is part of a call that has been counted and admitted already.
+// is part of a call that has been counted and admitted already, and
+// a filter's response is no call.
 func (n *Node) trigger(in *network.Indication, msg *tcap.Message, e event) {
 	s := n.s
-	if e.op != camel.AssistRequestInstructions {
+	isCall := e.op != camel.AssistRequestInstructions && e.op != camel.ServiceFilteringResponse
+	if isCall {
 		n.counts.Dialogues++
 	}
-	if !n.takeOpener(msg, e) || e.op != camel.AssistRequestInstructions && (!n.admit(in) || n.injectFault()) {
+	if !n.takeOpener(msg, e) || isCall && (!n.admit(in) || n.injectFault()) {
 		return
 	}
-	if s.service = n.serviceFor(e.op); s.version < Services[s.service].Since {
+	s.service = n.serviceFor(e.op)
+	if !Services[s.service].In.Has(s.version) {
 		n.fail(camel.MissingCustomerRecord)
 		return
 	}
@@ -192,6 +198,9 @@ func (n *Node) decode(c *tcap.Component) (event, bool) {
 	case argument.Parse(c.Parameter, n.s.version) != nil:
 		n.reject(tcap.MistypedParameter)
 	case e.op == camel.ApplyChargingReport:
+		if camel.IsINAP(n.s.version) {
+			n.readOwnReport()
+		}
 		n.noteCharge()
 		fallthrough
 	default:

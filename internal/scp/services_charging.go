@@ -38,6 +38,9 @@ func (n *Node) armPrepaid() {
 // prepaid is superviseCallReq (TR 29.998 6.2.9).
 func prepaid(n *Node, e event) {
 	switch {
+	case e.is(camel.InitialDP) && n.s.version == camel.V1: // it can only watch
+		n.arm(nil, watch{camel.OAnswer, tell, camel.Leg2}, watch{camel.ODisconnect, ask, camel.Leg1}, watch{camel.ODisconnect, ask, camel.Leg2})
+		n.invoke(camel.Continue, nil)
 	case e.is(camel.InitialDP):
 		n.armPrepaid()
 		n.grantFromCredit()
@@ -51,7 +54,7 @@ func prepaid(n *Node, e event) {
 
 func (n *Node) grantFromCredit() {
 	period, left := camel.ToTenths(n.Grant), camel.ToTenths(n.Credit)-n.s.granted
-	last := n.Credit > 0 && left <= period
+	last := n.Credit > 0 && left <= period && !camel.IsINAP(n.s.version)
 	if last {
 		period, n.s.step = left, onLastPeriod
 	}

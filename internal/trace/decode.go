@@ -83,7 +83,7 @@ func (m *Message) Problem() error {
 // dialogue. The zero value is ready for use.
 type Decoder struct {
 	// Version is assumed where the context is unknown. With none, the latest
-	// that fits is taken.
+	// that fits is taken. One of INAP also applies to a context that is not known.
 	Version camel.Version
 	// Operation, if set, says that text holds bare arguments of it.
 	Operation ber.Opt[camel.Op]
@@ -182,6 +182,9 @@ func (d *Decoder) tcap(m *Message, data []byte, hop uint32) {
 		m.Dialogue, m.Copy = d.Dialogues.Add(&follow.Sighting{At: m.At, Hop: hop, From: from, To: to, TCAP: &m.TCAP, Encoded: data})
 	}
 	d.findContext(m)
+	if _, err := camel.FindGPRSReference(m.TCAP.Dialogue.UserInformation); err != nil {
+		m.Err = errors.Join(m.Err, ber.In("GPRS reference number", err))
+	}
 	d.components(m, m.TCAP.Components)
 	for i := range m.Components {
 		if c := &m.Components[i]; m.Dialogue != nil && !m.Copy && c.Kind == tcap.Invoke && !c.Unknown {
@@ -193,10 +196,16 @@ func (d *Decoder) tcap(m *Message, data []byte, hop uint32) {
 // Op returns the operation of one of the message's components.
 func (m *Message) Op(c *Component) camel.Op { return m.purpose().Op(c.Code) }
 
+// GPRSReference is the one that the message carries. It is empty if there is none, or if Err tells of it.
+func (m *Message) GPRSReference() camel.GPRSReference {
+	reference, _ := camel.FindGPRSReference(m.TCAP.Dialogue.UserInformation)
+	return reference
+}
+
 func (d *Decoder) findContext(m *Message) {
 	switch {
 	case m.TCAP.Dialogue.Context != nil:
-		m.Context = contextNamed(m.TCAP.Dialogue.Context)
+		m.Context = d.contextNamed(m)
 	case m.Dialogue != nil && m.Dialogue.Context != nil:
 		m.Context = m.Dialogue.Context
 	default:
@@ -226,7 +235,7 @@ func (d *Decoder) parameter(m *Message, c *Component, newValue func() camel.Valu
 	if newValue == nil || len(c.Parameter) == 0 {
 		return
 	}
-	versions := []camel.Version{camel.V4, camel.V3, camel.V2}
+	versions := []camel.Version{camel.V4, camel.V3, camel.V2, camel.CS2}
 	if m.Context != nil {
 		versions = []camel.Version{m.Context.Version}
 	} else if d.Version != 0 {

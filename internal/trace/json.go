@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/capload/capload/internal/wire/ber"
+	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/tcap"
 )
@@ -22,6 +23,7 @@ type jsonMessage struct {
 	Protocol   string          `json:"protocol,omitempty"`
 	Copy       bool            `json:"copy,omitempty"`
 	CAP        int             `json:"cap,omitempty"`
+	INAP       string          `json:"inap,omitempty"`
 	Abort      string          `json:"abort,omitempty"`
 	Components []jsonComponent `json:"components"`
 	Error      string          `json:"error,omitempty"`
@@ -125,8 +127,11 @@ func (m *Message) MarshalJSON() ([]byte, error) {
 	}
 	if m.Context != nil {
 		out.Context, out.Protocol = m.Context.OID.String(), m.Protocol()
-		if !m.Context.Purpose.IsMAP() {
-			out.CAP = int(m.Context.Version)
+		switch v := m.Context.Version; {
+		case camel.IsINAP(v):
+			out.INAP = "cs" + itoa(int32(v-camel.CS1+1))
+		case !m.Context.Purpose.IsMAP():
+			out.CAP = int(v)
 		}
 	}
 	for i := range m.Components {

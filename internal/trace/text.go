@@ -120,7 +120,7 @@ func (m *Message) Details(width int) (lines []string) {
 	if len(ids) > 0 {
 		lines = append(lines, strings.Join(ids, ", "))
 	}
-	if r := camel.ParseGPRSReference(m.TCAP.Dialogue.UserInformation); r != (camel.GPRSReference{}) {
+	if r := m.GPRSReference(); r != (camel.GPRSReference{}) {
 		lines = append(lines, inline(ber.Describe(reflect.ValueOf(r)), false))
 	}
 	if m.Err != nil {

@@ -18,8 +18,12 @@ func (w *writer) call(t *observedType) profile.Call {
 	c := profile.NewCall()
 	c.Kind, c.Name, c.Weight = t.kind.String(), t.kind.String(), profile.Weight(t.calls)
 	if t.kind != node.USSD {
-		c.CAP, c.ServiceKey = new(profile.CAPVersion(t.version)), int(max(0, t.serviceKey))
+		c.SetVersion(t.version)
+		c.ServiceKey = int(max(0, t.serviceKey))
 		c.Name = fmt.Sprintf("%s-v%d-key%d", c.Kind, t.version, c.ServiceKey)
+		if c.INAP != nil {
+			t.describeINAP(&c)
+		}
 	}
 	if slices.ContainsFunc(w.Calls, func(other profile.Call) bool { return other.Name == c.Name }) {
 		c.Name += fmt.Sprint("-", len(w.Calls)+1)

@@ -38,7 +38,7 @@ type session struct {
 }
 
 func (o *observer) startSession(m *trace.Message, c *call) {
-	reference := camel.ParseGPRSReference(m.TCAP.Dialogue.UserInformation).Origination
+	reference := m.GPRSReference().Origination
 	c.session = &session{key: sessionKeyOf(reference.V, follow.NodeOf(&m.Calling, m.Label.V.OPC)), last: m.At}
 	if c.typ.trigger == camel.ContextAcknowledgement || c.typ.trigger == camel.ContextChangeOfPosition {
 		c.answered = m.At
@@ -59,7 +59,7 @@ func (o *observer) startSession(m *trace.Message, c *call) {
 
 // resume takes a later Begin, from either side.
 func (o *observer) resume(m *trace.Message) {
-	reference := camel.ParseGPRSReference(m.TCAP.Dialogue.UserInformation)
+	reference := m.GPRSReference()
 	key := sessionKeyOf(reference.Origination.V, follow.NodeOf(&m.Calling, m.Label.V.OPC))
 	if m.Context.Purpose == camel.ForSCFGPRS {
 		key = sessionKeyOf(reference.Destination.V, follow.NodeOf(&m.Called, m.Label.V.DPC))

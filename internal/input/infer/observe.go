@@ -102,12 +102,12 @@ func (o *observer) begin(m *trace.Message) {
 		o.start(m, &first)
 	case m.Context != nil && (m.Context.Purpose == camel.ForGPRS || m.Context.Purpose == camel.ForSCFGPRS):
 		o.resume(m)
-	case m.Protocol() != "CAP":
+	case m.Protocol() != "CAP" && m.Protocol() != "INAP":
 		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: "of " + m.Protocol() + ", which from-pcap does not imitate", Loss: m.Protocol() != "MAP"}, 1)
 	case m.Problem() != nil || len(m.Components) == 0:
 		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: "whose Begin has no operation that could be decoded", Loss: true}, 1)
 	case m.Context == nil:
-		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: "with no application context, which may be INAP", Loss: true}, 1)
+		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: "with no application context; if it is INAP, say so with --inap", Loss: true}, 1)
 	default:
 		o.skipped.Add(capture.Reason{Noun: "dialogue", Why: fmt.Sprintf("opened with %s, which the SCP brings about", m.Components[0].Name)}, 1)
 	}

@@ -28,6 +28,8 @@ type opening struct {
 type service struct {
 	kind       node.Kind
 	version    camel.Version
+	context    string      // a vendor's own
+	subsystems [2]sccp.SSN // of INAP: called, and calling
 	serviceKey camel.ServiceKey
 	trigger    camel.GPRSEventType
 	dialled    string // a USSD string, masked
@@ -47,6 +49,12 @@ func openingOf(m *trace.Message) (o opening, ok bool) {
 		return o, false
 	}
 	o.version, o.argument = m.Context.Version, m.Components[0].Value
+	if camel.IsINAP(o.version) {
+		o.subsystems = [2]sccp.SSN{m.Called.SSN, m.Calling.SSN}
+		if camel.FindContext(m.Context.OID) == nil {
+			o.context = m.Context.OID.String()
+		}
+	}
 	switch arg := o.argument.(type) {
 	case *camel.InitialDPArg:
 		o.call(arg)
@@ -85,7 +93,7 @@ func (o *opening) call(arg *camel.InitialDPArg) {
 	o.serviceKey, o.imsi, o.calling, o.called = arg.ServiceKey, arg.IMSI.Digits(), arg.CallingPartyNumber.Digits(), arg.CalledPartyNumber.Digits()
 	o.others = []number.Digits{
 		o.called, arg.OriginalCalledPartyID.Digits(), arg.AdditionalCallingPartyNumber.Party().Digits(), arg.Extension.V.ForwardingDestinationNumber.Digits(),
-		arg.RedirectingPartyID.Digits(), arg.CalledPartyBCDNumber.Digits(),
+		arg.RedirectingPartyID.Digits(), arg.CalledPartyBCDNumber.Digits(), arg.DialledDigits.Digits(),
 	}
 	switch {
 	case arg.EventTypeBCSM.V == camel.TermAttemptAuthorized:

@@ -14,12 +14,13 @@ import (
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/capture"
+	"github.com/capload/capload/internal/wire/camel"
 )
 
 // Profile reads a capture, and writes a profile that imitates its calls. The
-// books are also in the profile, as comments.
-func Profile(out io.Writer, file io.Reader) (trace.Books, error) {
-	o, decoder := newObserver(), trace.Decoder{ByTime: true}
+// books are also in the profile, as comments. Assumed may be 0; see trace.Decoder.Version.
+func Profile(out io.Writer, file io.Reader, assumed camel.Version) (trace.Books, error) {
+	o, decoder := newObserver(), trace.Decoder{ByTime: true, Version: assumed}
 	decoder.Dialogues.Forgotten = o.forgotten
 	_, err := decoder.Read(file, o.message)
 	o.endSessions(func(*session) bool { return true })

@@ -20,7 +20,7 @@ import (
 // harmless is the strings of an InitialDP that say nothing of who is calling.
 // Any other is replaced or left out: copying is by permission, not by default.
 var harmless = []string{
-	"callingPartysCategory", "iPSSPCapabilities", "highLayerCompatibility", "highLayerCompatibility2", "bearerCap", "redirectionInformation",
+	"forwardCallIndicators", "iPAvailable", "tmr", "callingPartysCategory", "iPSSPCapabilities", "highLayerCompatibility", "highLayerCompatibility2", "bearerCap", "redirectionInformation",
 	"ext-BearerService", "ext-Teleservice", "supportedCamelPhases", "offeredCamel4Functionalities", "ms-Classmark2", "cause",
 	"lowLayerCompatibility", "lowLayerCompatibility2", "conferenceTreatmentIndicator", "callDiversionTreatmentIndicator",
 	"callingPartyRestrictionIndicator", "callCompletionTreatmentIndicator", "holdTreatmentIndicator", "cwTreatmentIndicator", "ectTreatmentIndicator",
@@ -81,6 +81,7 @@ func (w *writer) shape(t *observedType, call *profile.Call) {
 	if alike < 1 {
 		w.note("%s: about %.0f%% of its InitialDPs differ from the one imitated in their parameters or number formats.", call.Name, 100*(1-alike))
 	}
+	extensions, masked := extensionsOf(t.version, first.argument)
 	own := node.NewType(t.kind, t.version).InitialDP
 	fixed, fills := t.leaves(own.Fixed()), map[string]*node.Fill{}
 	for v := range node.Varyings {
@@ -108,6 +109,11 @@ func (w *writer) shape(t *observedType, call *profile.Call) {
 			n.set(&call.InitialDP, path, fills[path])
 		case fills[path] != nil && fills[path].On:
 		case name == "chargingID" && t.trigger == camel.ContextAcknowledgement: // capload makes one
+		case path == "extensions" && extensions != "":
+			call.InitialDP.Set(path, extensions)
+			if masked {
+				w.note("%s: values of over %d octets in its extensions are replaced by 99s, since they may be somebody's; put back those that the SCP needs.", call.Name, longestCode)
+			}
 		default:
 			if text, ok := copyOf(name, value); ok {
 				call.InitialDP.Set(path, text)
@@ -139,6 +145,7 @@ func copyOf(name string, value reflect.Value) (string, bool) {
 		return apn.String(), len(apn) > 0 && !longNumber.MatchString(apn.String())
 	case value.Kind() != reflect.Slice:
 		return fmt.Sprint(value.Interface()), name != "cug-Index"
+	case value.Type().Elem().Kind() != reflect.Uint8:
 	case slices.Contains(harmless, name), name == "tPValidityPeriod" && value.Len() == 1: // a longer one is a date
 		return fmt.Sprintf("0x%x", value.Bytes()), value.Len() > 0
 	}

@@ -35,6 +35,18 @@ func (d *Document) displace(path string) {
 			delete(d.places, "network.targets")
 			delete(d.places, "network.listen")
 		}
+	case "network.scp_ssn":
+		for i := range d.Calls {
+			if d.fromFile(callPath(i) + ".scp_ssn") {
+				d.Calls[i].SCPSSN = nil
+			}
+		}
+	case "network.ssf_ssn":
+		for i := range d.Calls {
+			if d.fromFile(callPath(i) + ".ssf_ssn") {
+				d.Calls[i].SSFSSN = nil
+			}
+		}
 	case "network.scp_gt", "network.dpc":
 		for i := range d.Calls {
 			if path == "network.dpc" {
@@ -71,6 +83,9 @@ func (d *Document) fitToKind(i int, before node.Kind) {
 	}
 	if !d.builtIn {
 		return
+	}
+	if !kind.IsCall() && d.fromFile(path+".inap") {
+		call.INAP = nil
 	}
 	drop := func(name string) {
 		if d.isWhollyFromFile(join(path, name)) {

@@ -21,7 +21,7 @@ func (d *Document) namedCalls() []Call {
 	calls, _ := d.settledCalls()
 	for i := range calls {
 		call := &calls[i]
-		call.CAP = cmp.Or(call.CAP, new(CAPVersion(node.KindNamed(call.Kind).Since())))
+		d.nameProtocol(call)
 		call.Name = human.Text(call.Name)
 		if call.Name != "" {
 			continue
@@ -64,11 +64,7 @@ func (c *checker) weights(path string, weights ...Weight) chance.Weights {
 }
 
 func (c *checker) callType(path string, call *Call) node.Type {
-	kind := node.KindNamed(call.Kind)
-	if camel.Version(*call.CAP) < kind.Since() {
-		c.complain(path+".cap", "%s needs CAP v%d or later", kind, kind.Since())
-	}
-	t := node.NewType(kind, max(camel.Version(*call.CAP), kind.Since()))
+	t := c.newType(path, call)
 	t.Name, t.ServiceKey, t.Destination = call.Name, camel.ServiceKey(call.ServiceKey), c.destination(path, call)
 	t.Called, t.Calling = c.numbers(path+".called", &call.Called, defaultCalled), c.numbers(path+".calling", &call.Calling, defaultCalling)
 	o := &call.Outcomes
@@ -84,11 +80,12 @@ func (c *checker) callType(path string, call *Call) node.Type {
 	t.Expect = c.expectation(path+".expect", call.Expect)
 	t.Assist = map[string]node.Assist{"ssf": node.AssistingSSF, "srf": node.AssistingSRF, "none": node.NoAssist}[call.Assist]
 	t.NetworkFails, t.DataRate = float64(call.NetworkFails), call.DataRate
-	if kind == node.USSD {
+	if t.Kind == node.USSD {
 		c.ussd(path+".ussd", &call.USSD, &t)
 	} else {
 		call.InitialDP.apply(&t.InitialDP, t.Version, &c.problems)
 	}
+	c.fallBack(path, call, &t)
 	return t
 }
 

@@ -11,7 +11,6 @@ import (
 	"github.com/capload/capload/internal/input/subscriber"
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/node"
-	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/number"
 )
 
@@ -31,7 +30,7 @@ func (d *Document) zeroLedNumbers(i int, call *Call) (found []zeroLed) {
 	if kind == node.USSD {
 		return nil
 	}
-	t := node.NewType(kind, max(camel.Version(*call.CAP), kind.Since()))
+	t := node.NewType(kind, max(call.version(), kind.Since()))
 	said := call.InitialDP.apply(&t.InitialDP, t.Version, new(textfile.Problems))
 	add := func(z zeroLed, parameters ...node.Varying) {
 		for _, p := range parameters {

@@ -112,7 +112,7 @@ func (o *overrider) parameter(n *yamlNode, parent reflect.Value, path string) er
 		}
 	}
 	if otherVersion {
-		return fmt.Errorf("is not part of CAP v%d; change cap, or send it with raw", o.version)
+		return fmt.Errorf("is not part of %s; change cap or inap, or send it with raw", camel.VersionName(o.version))
 	}
 	return errors.New(human.Suggest(n.key, o.names(parent.Type())))
 }

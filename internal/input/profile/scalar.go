@@ -36,7 +36,6 @@ func init() {
 	register(parseWeight)
 	register(ParseShare)
 	register(parseSpan)
-	register(parseCAPVersion)
 	register(parseDigits)
 	register(parseKeys)
 	register(parsePattern)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/run/measure"
 )
 
 func (d *Document) fromFile(path string) bool { return d.places[path].Source == d.source }
@@ -42,15 +43,23 @@ func (d *Document) Set(source, path string, values ...string) {
 	d.refused = slices.DeleteFunc(d.refused, func(r refusal) bool { return d.covers(names, r.path) })
 	before, earlier := slices.Clone(d.Calls), d.faults
 	d.faults = textfile.Problems{}
+	var replaced []measure.Threshold
+	if slices.Equal(names, []string{"thresholds"}) {
+		replaced = d.thresholdsOfFile()
+	}
 	d.displace(strings.Join(names, "."))
 	d.set(n, reflect.ValueOf(d).Elem(), "", "", names)
 	if d.faults.Len() > 0 {
 		d.refused = append(d.refused, refusal{names, d.faults})
 	}
 	d.faults = earlier
+	d.keepFailureLimits(n.at, replaced)
 	for i := range min(len(before), len(d.Calls)) {
 		if d.Calls[i].Kind != before[i].Kind {
 			d.fitToKind(i, node.KindNamed(before[i].Kind))
+		}
+		if last := names[len(names)-1]; last == "cap" || last == "inap" {
+			d.fitToProtocol(i, &before[i], slices.Contains(names, "*"))
 		}
 	}
 }

@@ -24,6 +24,7 @@ func (c *Call) unused() (names []string) {
 		{"network_fails", c.NetworkFails != 0, !kind.IsCall() && kind != node.USSD},
 		{"data_rate", c.DataRate.String() != usual.DataRate.String(), isGPRS},
 		{"ussd", c.USSD.Dial != usual.USSD.Dial || len(c.USSD.Replies) > 0, kind == node.USSD},
+		{"charging", c.Charging != usual.Charging, c.INAP != nil},
 		{"initial_dp", c.InitialDP.root != nil, kind != node.USSD},
 	} {
 		if s.changed && !s.used {
@@ -63,7 +64,11 @@ func (c *checker) warnOfUnused() {
 				used = used || c.placeWithin(other) == at && c.isSet(other) && !slices.Contains(c.Calls[j].unused(), name)
 			}
 			if !used {
-				c.warnings = append(c.warnings, fmt.Sprintf("%s: %s is not used by the kind %s", at, name, c.Calls[i].Kind))
+				by := "the kind " + c.Calls[i].Kind
+				if name == "charging" {
+					by = "CAP, where ApplyCharging gives the period"
+				}
+				c.warnings = append(c.warnings, fmt.Sprintf("%s: %s is not used by %s", at, name, by))
 			}
 		}
 	}

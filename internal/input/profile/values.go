@@ -106,16 +106,6 @@ func (s Span) String() string {
 	return chance.FormatDuration(time.Duration(s))
 }
 
-// CAPVersion is 2, 3 or 4.
-type CAPVersion int
-
-func parseCAPVersion(text string) (CAPVersion, error) {
-	if v, _ := strconv.Atoi(strings.TrimLeft(text, "vV")); v >= 2 && v <= 4 {
-		return CAPVersion(v), nil
-	}
-	return 0, fmt.Errorf("%s is not a CAP version: use 2, 3 or 4", human.Excerpt(text))
-}
-
 // Digits is a number as text, so that it keeps its leading zeros.
 type Digits string
 

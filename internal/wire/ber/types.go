@@ -1,6 +1,7 @@
 package ber
 
 import (
+	"crypto/x509"
 	"strconv"
 	"strings"
 )
@@ -69,4 +70,13 @@ func (o OID) String() string {
 		arcs, arc = append(arcs, strconv.FormatUint(arc, 10)), 0
 	}
 	return strings.Join(arcs, ".")
+}
+
+// ParseOID is the inverse of String.
+func ParseOID(dotted string) (oid OID, ok bool) {
+	parsed, err := x509.ParseOID(dotted)
+	if err == nil {
+		oid, err = parsed.MarshalBinary()
+	}
+	return oid, err == nil && oid.String() == parsed.String() // no arc is beyond 64 bits
 }

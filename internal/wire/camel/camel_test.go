@@ -118,7 +118,7 @@ func FuzzValue(f *testing.F) {
 	})
 	f.Fuzz(func(t *testing.T, code int32, version uint8, b []byte) {
 		camel.ParseAbortReason(b)
-		camel.ParseGPRSReference(b)
+		_, _ = camel.FindGPRSReference(b)
 		o, _ := camel.Op(code).Lookup()
 		for _, newValue := range []func() camel.Value{o.NewArgument, o.NewResult} {
 			if newValue == nil {

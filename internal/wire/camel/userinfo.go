@@ -156,9 +156,3 @@ func parseReference(into *ber.Opt[int32], tag ber.Tag, content []byte) bool {
 	into.V, into.Set = ber.Int[int32](content)
 	return into.Set
 }
-
-// ParseGPRSReference is FindGPRSReference for display.
-func ParseGPRSReference(userInformation []byte) GPRSReference {
-	x, _ := FindGPRSReference(userInformation)
-	return x
-}

@@ -13,7 +13,7 @@ load:
 calls:
   - name: prepaid
     kind: originating   # or terminating, forwarded
-    cap: 2
+    cap: 2              # from 1 to 4; or inap: cs1, cs2
     service_key: 100
     called: {first: "999800000000", count: 100M}
     ring: 2s            # or uniform(2s, 8s), exponential(90s), lognormal(90s, 60s)
@@ -37,5 +37,5 @@ network:
   route_on: gt          # or ssn
   scp_gt: "99900000001"
 
-# With no thresholds, any failed call fails the run.
+# With no thresholds, any failed call fails the run. Beside others, the limit is failed<0.1%.
 # thresholds: [initial_dp.p99<50ms, failed<0.1%]
