@@ -21,7 +21,6 @@ import (
 	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/wire/m3ua"
-	"github.com/capload/capload/internal/wire/sccp"
 )
 
 // Tap sees every M3UA message, on the goroutine that sends or reads it.
@@ -99,7 +98,7 @@ func newEngine(p *Plan, options Options, now func() clock.Time, ports func(int) 
 		// An SCP may still hold the dialogues of a run that was killed.
 		firstID: p.SSF.ReferenceSalt * 0x9e3779b1,
 	}
-	e.receiver.SSNs, e.receiver.Warn = []sccp.SSN{p.SSN, p.SSF.HLR.SSN}, func(text string) { e.log.add(now(), measure.Warning, "", text) }
+	e.receiver.SSNs, e.receiver.Warn = p.subsystems(), func(text string) { e.log.add(now(), measure.Warning, "", text) }
 	e.receiver.Own = p.SSF.Switches.Label
 	for i := range p.Workers {
 		w := e.newWorker(i, ports)

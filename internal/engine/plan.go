@@ -95,3 +95,14 @@ func (l lane) owns(id node.SwitchID) bool { return l.stride == 1 || uint32(id)%l
 
 // place is an owned switch's index among the lane's own.
 func (l lane) place(id node.SwitchID) uint32 { return uint32(id) / l.stride }
+
+// subsystems lists ours.
+func (p *Plan) subsystems() []sccp.SSN {
+	all := []sccp.SSN{p.SSN, p.SSF.HLR.SSN}
+	for i := range p.SSF.Types {
+		if own := p.SSF.Types[i].SSN; own != 0 {
+			all = append(all, own)
+		}
+	}
+	return all
+}

@@ -195,6 +195,8 @@ func (m *core) address(c *Call, to peerID) {
 		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Calling, m.cfg.HLR.SSN)
 	case c.Unsolicited():
 		e.Calling = m.peers.peers[c.own].address
+	case m.typ.SSN != 0 && sccp.SubsystemOf(e.Calling) != 0:
+		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Calling, m.typ.SSN)
 	}
 }
 

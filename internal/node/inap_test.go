@@ -69,7 +69,7 @@ func TestTheProfileSaysWhenAnINAPCallReports(t *testing.T) {
 	e.hear("Continue: applyChargingReport")
 	testkit.Equal(t, "the usual callResult", hex.EncodeToString(r.last.Components[0].Parameter), "040fa00da003810101a1038001148201ff")
 	r.wait(10 * time.Second)
-	r.expect("Abort")
+	r.expect("Abort: user")
 	testkit.Equal(t, "user information", len(r.last.TCAP.Dialogue.UserInformation), 0)
 	r.done("tssf_timeout: no applyCharging within Tccd")
 }
@@ -124,7 +124,7 @@ func TestWhatAVersionLacksIsRejectedByName(t *testing.T) {
 	} {
 		r := newRig(t, c.call)
 		r.call().send(op(c.code, nil))
-		r.expect("Continue: reject", "unrecognizedOperation")
+		r.expect("Continue: reject unrecognizedOperation")
 		r.wait(time.Minute)
 		testkit.Contains(t, r.results[0], "unrecognized operation", c.name)
 	}
@@ -137,7 +137,7 @@ func TestACAPv1CallEndsAsPhaseOneDoes(t *testing.T) {
 	testkit.Equal(t, "later parameters", arg.IPSSPCapabilities == nil && arg.TimeAndTimezone == nil && !arg.Extension.Set, true)
 	e.send(arm(on(camel.OAnswer, tell, camel.Leg2)), goOn)
 	r.wait(time.Second)
-	r.expect("Abort")
+	r.expect("Abort: user")
 	r.done("busy")
 }
 
@@ -191,7 +191,9 @@ func (r *rig) filter(adjust func(*camel.ActivateServiceFilteringArg)) {
 	arg := camel.ActivateServiceFilteringArg{Criteria: camel.FilteringCriteria{ServiceKey: ber.Some[camel.ServiceKey](100)}}
 	arg.Treatment.Charging, arg.TimeOut.Duration = []byte{1}, ber.Some[int32](10)
 	adjust(&arg)
-	r.open(camel.ForServiceManagement).send(op(camel.ActivateServiceFiltering, &arg))
+	e := r.open(camel.ForServiceManagement)
+	e.context = camel.ForServiceManagement.Context(r.cfg.Types[0].Version)
+	e.send(op(camel.ActivateServiceFiltering, &arg))
 }
 
 func TestServiceFilteringLetsEveryNthCallThroughAndCountsAll(t *testing.T) {
@@ -202,7 +204,7 @@ func TestServiceFilteringLetsEveryNthCallThroughAndCountsAll(t *testing.T) {
 			Called: number.AppendGeneric(nil, number.Must("99980001"), number.InternationalE164), ServiceKey: 100,
 		})}
 	})
-	r.expect("End: result")
+	r.expect("End: returnResult")
 	testkit.Equal(t, "calls", r.offerAll(3), "--+")
 	r.wait(0)
 	r.expect("Begin: serviceFilteringResponse", "0.4.0.1.1.20.3.7", "counterID 0, counterValue 0", "counterID 1, counterValue 3", "99980001", "intermediateResponse")
@@ -219,7 +221,7 @@ func TestServiceFilteringByIntervalIsReplacedAndRemoved(t *testing.T) {
 		arg.Characteristics.Interval, arg.TimeOut.Duration = ber.Some[int32](2), ber.Some[int32](-1)
 	}
 	r.filter(everyTwoSeconds)
-	r.expect("End: result")
+	r.expect("End: returnResult")
 	testkit.Equal(t, "in the first interval", r.offerAll(2), "--")
 	r.wait(2 * time.Second)
 	testkit.Equal(t, "after it", r.offerAll(2), "+-")
@@ -229,11 +231,11 @@ func TestServiceFilteringByIntervalIsReplacedAndRemoved(t *testing.T) {
 		everyTwoSeconds(arg)
 		arg.TimeOut = camel.FilteringTimeOut{StopTime: number.AppendDateAndTime(nil, r.cfg.Wall(r.now).Add(-time.Hour)).WithoutCentury()}
 	})
-	r.expect("End: result")
+	r.expect("End: returnResult")
 	r.wait(0)
 	r.expect("Begin: serviceFilteringResponse", "counterValue 0")
 	testkit.Equal(t, "once it is removed", r.offerAll(2), "++")
 
 	r.filter(func(arg *camel.ActivateServiceFilteringArg) { arg.Characteristics.Interval = ber.Some[int32](-2) })
-	r.expect("End: error", "parameterOutOfRange")
+	r.expect("End: error parameterOutOfRange")
 }

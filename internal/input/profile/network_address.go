@@ -141,6 +141,7 @@ func (c *checker) destination(path string, call *Call) node.Destination {
 	if node.KindNamed(call.Kind) == node.USSD {
 		ssn = c.HLR.SCPSSN
 	}
+	ssn = optional(call.SCPSSN).Or(ssn)
 	if d.By != node.BySCP { // a subscriber's number is there to be translated
 		given.RouteOn, given.GTPlan = new("gt"), cmp.Or(given.GTPlan, new(subscriberPlans[d.By]))
 		if given.Parts != nil {

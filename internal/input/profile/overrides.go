@@ -144,7 +144,7 @@ func (o *overrider) value(n *yamlNode, v reflect.Value, path string) error {
 	if _, isChoice := v.Addr().Interface().(ber.Choice); isChoice {
 		v.SetZero()
 		o.fix(path)
-		if n.kind == scalarNode && v.NumField() == 1 {
+		if n.kind == scalarNode && (v.NumField() == 1 || v.Type() == reflect.TypeFor[camel.BearerCapability]()) {
 			return o.value(n, v.Field(0), path)
 		} else if n.kind == scalarNode { // the name of an alternative with no value
 			n = &yamlNode{kind: mapNode, at: n.at, children: []*yamlNode{{kind: scalarNode, at: n.at, key: n.text, text: "true"}}}
