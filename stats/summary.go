@@ -85,6 +85,9 @@ type Calls struct {
 	Failed         uint64 `json:"failed"`
 	Cut            uint64 `json:"cut"`             // still open at a forced quit
 	PeakConcurrent uint64 `json:"peak_concurrent"` // for the whole run only
+
+	// FellBack is those, completed or failed, that were tried again in a lower CAP version.
+	FellBack uint64 `json:"fell_back,omitempty"`
 }
 
 // Rate is in calls per second, after the warm-up.

@@ -26,7 +26,8 @@ var (
 		{"threshold", "EXPR", "thresholds"}, {"arrivals", "KIND", "load.arrivals"}, {"max-open", "N", "load.max_open"}, {"ssfs", "N", "ssfs.count"},
 	}
 	callSettings = []setting{
-		{"drain", "D", "load.drain"}, {"seed", "N", "seed"}, {"kind", "KIND", "calls.*.kind"}, {"cap", "2|3|4", "calls.*.cap"},
+		{"drain", "D", "load.drain"}, {"seed", "N", "seed"}, {"kind", "KIND", "calls.*.kind"}, {"cap", "1|2|3|4", "calls.*.cap"},
+		{"inap", "cs1|cs2", "calls.*.inap"}, {"fall-back-to", "1|2|3", "calls.*.fall_back_to"}, {"context", "OID", "calls.*.context"},
 		{"service-key", "N", "calls.*.service_key"}, {"called", "DIGITS", "calls.*.called"}, {"outcome", "NAME", "calls.*.outcomes"},
 		{"ring", "D", "calls.*.ring"}, {"hold", "D", "calls.*.hold"}, {"expect", "NAME", "calls.*.expect"},
 		{"msisdn", "DIGITS", "subscribers.msisdn"}, {"imsi", "DIGITS", "subscribers.imsi"}, {"tssf", "D", "ssfs.tssf"}, {"end", "KIND", "ssfs.end"},
@@ -123,6 +124,9 @@ func (o *overrides) apply(d *profile.Document) error {
 	if o.given("cps") && o.given("bhca") {
 		return errors.New("give --cps or --bhca, not both")
 	}
+	if o.given("cap") && o.given("inap") {
+		return errors.New("give --cap or --inap, not both")
+	}
 	for _, t := range o.flags {
 		if t.values != nil {
 			d.Set("--"+t.flag, t.path, t.values...)
@@ -140,7 +144,7 @@ func (o *overrides) apply(d *profile.Document) error {
 
 func profileName(args []string) string {
 	if len(args) == 0 {
-		return profile.Default
+		return profile.BuiltInPrefix + profile.Default
 	}
 	return args[0]
 }

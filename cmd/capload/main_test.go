@@ -3,6 +3,7 @@ package main
 import (
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -126,7 +127,7 @@ func TestEveryFlagOverridesEveryBuiltIn(t *testing.T) {
 		"subscribers": testkit.File(t, "s.csv", "msisdn\n999700\n"), "ssf-gt": "9991000", "workers": "2", "target": "tcp://127.0.0.1:1", "listen": "tcp://:1",
 		"local": "127.0.0.1:2", "associations": "2", "rc": "1", "na": "1", "asp-id": "1", "traffic-mode": "override", "beat": "1s", "connect-timeout": "1s",
 		"opc": "1-2-3", "dpc": "9", "ni": "0", "route-on": "ssn", "scp-gt": "9990", "scp-ssn": "12", "ssf-ssn": "12", "gt-form": "1", "translation-type": "9",
-		"gt-nature": "national", "gt-plan": "unknown", "sccp": "xudt",
+		"gt-nature": "national", "gt-plan": "unknown", "sccp": "xudt", "inap": "cs2", "fall-back-to": "1", "context": "1.2.3",
 	}
 	for _, name := range profile.BuiltIns() {
 		for _, s := range runSettings {
@@ -134,7 +135,7 @@ func TestEveryFlagOverridesEveryBuiltIn(t *testing.T) {
 			if d.Set("--"+s.flag, s.path, values[s.flag]); s.flag == "subscribers" {
 				d.Set("--set", "subscribers.concurrent", "true")
 			}
-			if _, err := d.Check(engine.Whole); err != nil && name+" "+s.flag != "gprs kind" { // a call has no access point name
+			if _, err := d.Check(engine.Whole); err != nil && !slices.Contains([]string{"gprs inap", "sms inap"}, name+" "+s.flag) { // they have no calls
 				t.Errorf("%s --%s %s: %v", name, s.flag, values[s.flag], err)
 			}
 		}

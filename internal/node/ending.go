@@ -59,6 +59,7 @@ func (m *core) result() measure.Result {
 		m.checkExpectations()
 	}
 	r := measure.Result{Outcome: c.outcome, Failure: m.faults.failure(c.fault), Ending: c.ending, Cause: c.releaseCause, Delayed: c.flags&delayed != 0}
+	r.FellBack = c.flags>>fallenShift != 0
 	if r.Failed() && r.Failure.Cause != measure.Unexpected {
 		r.Ending = measure.ByFault
 	}

@@ -237,5 +237,5 @@ func TestServiceFilteringByIntervalIsReplacedAndRemoved(t *testing.T) {
 	testkit.Equal(t, "once it is removed", r.offerAll(2), "++")
 
 	r.filter(func(arg *camel.ActivateServiceFilteringArg) { arg.Characteristics.Interval = ber.Some[int32](-2) })
-	r.expect("End: error parameterOutOfRange")
+	r.expect("End: returnError parameterOutOfRange")
 }

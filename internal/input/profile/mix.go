@@ -85,7 +85,7 @@ func (c *checker) callType(path string, call *Call) node.Type {
 	} else {
 		call.InitialDP.apply(&t.InitialDP, t.Version, &c.problems)
 	}
-	c.fallBack(path, call, &t)
+	call.fallBack(&t)
 	return t
 }
 

@@ -179,22 +179,19 @@ func (c *checker) newType(path string, call *Call) node.Type {
 	return t
 }
 
-// fallBack adds the lower versions. A parameter that one lacks is left out of it.
-func (c *checker) fallBack(path string, call *Call, t *node.Type) {
-	if call.FallBackTo == nil {
+func (c *Call) fallBack(t *node.Type) {
+	if c.FallBackTo == nil || !c.canFallBack() {
 		return
 	}
-	lowest := camel.Version(*call.FallBackTo)
-	switch {
-	case call.INAP != nil || !t.Kind.IsCall() && t.Kind.Purpose() != camel.ForSMS:
-		c.complain(path+".fall_back_to", "is for CAP calls and short messages, which have a context for each version")
-	case lowest > t.Version:
-		c.complain(path+".fall_back_to", "is above the type's own version, %d", t.Version)
-	default:
-		for v := t.Version - 1; v >= max(lowest, t.Kind.Since()); v-- {
-			lower := node.NewType(t.Kind, v).InitialDP
-			call.InitialDP.apply(&lower, v, new(textfile.Problems))
-			t.FallBackTo(v, lower)
-		}
+	for v := t.Version - 1; v >= max(camel.Version(*c.FallBackTo), t.Kind.Since()); v-- {
+		lower := node.NewType(t.Kind, v).InitialDP
+		c.InitialDP.apply(&lower, v, new(textfile.Problems))
+		t.FallBackTo(v, lower)
 	}
+}
+
+// canFallBack is true of CAP calls and short messages, which have a context for each version.
+func (c *Call) canFallBack() bool {
+	purpose := node.KindNamed(c.Kind).Purpose()
+	return c.INAP == nil && (purpose == camel.ForCall || purpose == camel.ForSMS)
 }

@@ -25,6 +25,7 @@ func (c *Call) unused() (names []string) {
 		{"data_rate", c.DataRate.String() != usual.DataRate.String(), isGPRS},
 		{"ussd", c.USSD.Dial != usual.USSD.Dial || len(c.USSD.Replies) > 0, kind == node.USSD},
 		{"charging", c.Charging != usual.Charging, c.INAP != nil},
+		{"fall_back_to", c.FallBackTo != nil, c.canFallBack()},
 		{"initial_dp", c.InitialDP.root != nil, kind != node.USSD},
 	} {
 		if s.changed && !s.used {
@@ -65,8 +66,11 @@ func (c *checker) warnOfUnused() {
 			}
 			if !used {
 				by := "the kind " + c.Calls[i].Kind
-				if name == "charging" {
+				switch {
+				case name == "charging":
 					by = "CAP, where ApplyCharging gives the period"
+				case name == "fall_back_to" && c.Calls[i].INAP != nil:
+					by = "INAP"
 				}
 				c.warnings = append(c.warnings, fmt.Sprintf("%s: %s is not used by %s", at, name, by))
 			}

@@ -100,6 +100,9 @@ func Facts(s *stats.Summary) []Fact {
 			books += ", " + human.Count(part.n) + " " + part.name
 		}
 	}
+	if c.FellBack > 0 {
+		books += "; " + human.Count(c.FellBack) + " fell back to a lower CAP version"
+	}
 	if s.WarmUp != nil {
 		unjudged := "in the warm-up"
 		if s.Capacity != nil {

@@ -43,11 +43,12 @@ func (c ReleaseCause) String() string {
 
 // Result is how a call finished.
 type Result struct {
-	Outcome Outcome
-	Failure Failure // zero if it completed
-	Ending  Ending
-	Cause   ReleaseCause // if the ending is BySCP
-	Delayed bool         // capload sent one of its messages over DelayedAfter late
+	Outcome  Outcome
+	Failure  Failure // zero if it completed
+	Ending   Ending
+	Cause    ReleaseCause // if the ending is BySCP
+	Delayed  bool         // capload sent one of its messages over DelayedAfter late
+	FellBack bool         // to a lower version
 }
 
 // DelayedAfter is how late a message must be for its call's failure to be put
@@ -60,6 +61,9 @@ func (r *Result) Failed() bool { return r.Failure.Cause != "" }
 // Finish counts a call.
 func (t *Tally) Finish(r *Result) {
 	t.Endings[r.Ending]++
+	if r.FellBack {
+		t.FellBack++
+	}
 	if r.Ending == BySCP {
 		t.countRelease(r.Cause, 1)
 	}

@@ -23,6 +23,7 @@ func countMetrics() map[string]counter {
 		failedMetric:    func(t *Tally) (uint64, uint64) { return t.Failed, t.Started },
 		completedMetric: func(t *Tally) (uint64, uint64) { return t.Completed, t.Finished() },
 		gappedMetric:    func(t *Tally) (uint64, uint64) { return t.Gapped, t.Offered() },
+		"fell_back":     func(t *Tally) (uint64, uint64) { return t.FellBack, t.Finished() },
 		droppedMetric:   func(t *Tally) (uint64, uint64) { return t.Dropped(), t.Offered() },
 	}
 	for o := range Outcomes {

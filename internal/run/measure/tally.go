@@ -18,7 +18,8 @@ type Counts struct {
 	Gapped    uint64 `json:"gapped"`
 	Completed uint64 `json:"completed"`
 	Failed    uint64 `json:"failed"`
-	Unsent    uint64 `json:"unsent"` // started, but no link took the first message
+	FellBack  uint64 `json:"fell_back,omitempty"` // finished in a lower version than they began in
+	Unsent    uint64 `json:"unsent"`              // started, but no link took the first message
 	Late      uint64 `json:"late"`
 	Excused   uint64 `json:"excused,omitempty"` // failed, but perhaps because capload was late
 
@@ -46,6 +47,7 @@ func (c *Counts) Add(other *Counts) {
 	c.Gapped += other.Gapped
 	c.Completed += other.Completed
 	c.Failed += other.Failed
+	c.FellBack += other.FellBack
 	c.Unsent += other.Unsent
 	c.Late += other.Late
 	c.Excused += other.Excused
@@ -58,7 +60,7 @@ func (c *Counts) Add(other *Counts) {
 func (c *Counts) Books() stats.Calls {
 	return stats.Calls{
 		Offered: c.Offered(), Started: c.Started, Gapped: c.Gapped, Dropped: c.Dropped(),
-		Completed: c.Completed, Failed: c.Failed, Cut: c.Started - min(c.Started, c.Finished()),
+		Completed: c.Completed, Failed: c.Failed, FellBack: c.FellBack, Cut: c.Started - min(c.Started, c.Finished()),
 	}
 }
 
