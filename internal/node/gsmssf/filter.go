@@ -74,7 +74,7 @@ func (m *ssme) activateFiltering() {
 	switch {
 	case next.until <= m.turn.Now():
 	case len(m.filters) >= MaxFilters && !replaced || len(m.filters) >= 2*MaxFilters:
-		m.tc.Decline(camel.TaskRefused, &camel.ErrorReason{Reason: ber.Some(camel.Congested)})
+		m.tc.Decline(camel.TaskRefused, &camel.ErrorReason{Reason: ber.Some[camel.Enum](camel.Congested)})
 		return
 	default:
 		*f = next

@@ -91,8 +91,6 @@ func (x ErrorCode) String() string {
 // String gives the value's name in the standard.
 func (x Enum) String() string {
 	switch x {
-	case Congested:
-		return "congested"
 	}
 	return strconv.Itoa(int(x))
 }

@@ -67,7 +67,7 @@ type ErrorReason struct {
 type Enum int32
 
 // Congested is a reason for taskRefused.
-const Congested Enum = 2
+const Congested = 2
 
 // CancelProblem says why a Cancel failed.
 //
