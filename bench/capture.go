@@ -9,6 +9,7 @@ import (
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/capture"
+	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
 )
 
@@ -65,8 +66,10 @@ func books(b trace.Books, skipped capture.Tally, timed, decoded int) (notes, war
 // frame puts a message in the layers that capload would send it in.
 func frame(m *trace.Message) (s sample, fits bool) {
 	framer, e := network.Framer{Type: sccp.UDT}, network.Envelope{Label: m.Label.V, Called: m.SCCP.Called, Calling: m.SCCP.Calling}
-	if m.ANSI {
-		e.Called, e.Calling = m.Called.Append(nil), m.Calling.Append(nil)
+	if m.SUA || m.SS7 != m3ua.ITU {
+		called, calling := m.Called, m.Calling
+		called.Variant, calling.Variant, e.Label.Variant = m3ua.ITU, m3ua.ITU, m3ua.ITU
+		e.Called, e.Calling = called.Append(nil), calling.Append(nil)
 	}
 	if len(e.Called)+len(e.Calling)+len(m.Encoded) > 0xff {
 		framer.Type = sccp.LUDT

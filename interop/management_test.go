@@ -67,7 +67,7 @@ func TestTsharkReadsASubsystemTestAndOurAnswer(t *testing.T) {
 	manager := (&sccp.Address{RouteOnSSN: true, SSN: sccp.ManagementSSN}).Append(nil)
 	test := sccp.Management{Type: sccp.SubsystemTest, SSN: camel.SSN, PointCode: 1}
 	receiver := network.Receiver{SSNs: []sccp.SSN{camel.SSN}}
-	receiver.Unwrap(new(network.Indication), 1, &r, r.unitdata(sccp.Message{Type: sccp.UDT, Called: manager, Calling: manager, Data: test.Append(nil)}))
+	receiver.Unwrap(new(network.Indication), 1, &r, r.unitdata(sccp.Message{Type: sccp.UDT, Called: manager, Calling: manager, Data: test.Append(nil, m3ua.ITU)}))
 	packets := r.check(t)
 	testkit.Contains(t, packets[0].text(), "Subsystem Status Test")
 	testkit.Contains(t, packets[1].text(), "SubSystem Allowed", "Affected SubSystem Number: 146", "Affected Point Code: 1")
@@ -78,7 +78,7 @@ func TestTsharkReadsOurTestOfAProhibitedSubsystem(t *testing.T) {
 	manager := (&sccp.Address{RouteOnSSN: true, SSN: sccp.ManagementSSN}).Append(nil)
 	news := sccp.Management{Type: sccp.SubsystemProhibited, SSN: camel.SSN, PointCode: 2}
 	receiver := network.Receiver{Warn: func(string) {}, Own: m3ua.Label{OPC: 1, SI: m3ua.ServiceSCCP}}
-	receiver.Unwrap(new(network.Indication), 1, &r, r.unitdata(sccp.Message{Type: sccp.UDT, Called: manager, Calling: manager, Data: news.Append(nil)}))
+	receiver.Unwrap(new(network.Indication), 1, &r, r.unitdata(sccp.Message{Type: sccp.UDT, Called: manager, Calling: manager, Data: news.Append(nil, m3ua.ITU)}))
 	receiver.Audit(clock.Time(time.Minute), &r, link.PointCodes{}.Has)
 	packets := r.check(t)
 	testkit.Contains(t, packets[0].text(), "SubSystem Prohibited")

@@ -33,6 +33,7 @@ func callCommand() *cobra.Command {
 		Short: "Send one call, and draw it as a ladder",
 		Long:  "Send one call, and draw it as a ladder. If it fails, say at which layer, and what to check.",
 		Example: `  capload call --target sctp://192.0.2.1:2905 --opc 2-100-1 --dpc 2-100-5 --rc 101 --scp-gt 99900000001
+  capload call --target sctp://192.0.2.1:2905 --ss7 ansi --opc 245-16-1 --dpc 245-16-5
   capload call --target tcp://127.0.0.1:2905 --cap 4 --outcome busy --pcap call.pcap
   capload call --target tcp://127.0.0.1:2905 --probe`,
 		Args:              cobra.MaximumNArgs(1),
@@ -93,7 +94,7 @@ func (c *conductor) call(signals <-chan os.Signal, seen *report.Evidence) (err e
 		}
 	}
 	warn(c.Profile.Warnings...)
-	ladder := newLiveLadder()
+	ladder := newLiveLadder(c.Profile.Document.Network.Variant())
 	c.cleanUp = append(c.cleanUp, ladder.close)
 	ladder.note("connecting to " + strings.Join(c.Profile.Document.TargetNames(), " "))
 	summary, events, err := c.place(signals, seen, engine.Options{Tap: ladder.tap, Log: ladder.event})
@@ -106,7 +107,7 @@ func (c *conductor) call(signals <-chan os.Signal, seen *report.Evidence) (err e
 // place connects, makes the call and disconnects.
 func (c *conductor) place(signals <-chan os.Signal, seen *report.Evidence, options engine.Options) (*stats.Summary, []measure.Event, error) {
 	defer c.finish()
-	seen.RouteBy = chosenCall(c.Profile.Document).RouteBy
+	seen.RouteBy, seen.SS7 = chosenCall(c.Profile.Document).RouteBy, c.Profile.Document.Network.Variant()
 	options.Tap = engine.Taps(options.Tap, func(_ int, d link.Direction, _ clock.Time, m m3ua.Message) { seen.Message(d == link.Received, m) })
 	log := options.Log
 	options.Log = func(e link.Event) {

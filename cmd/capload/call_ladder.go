@@ -24,9 +24,9 @@ type liveLadder struct {
 	done  chan struct{}
 }
 
-func newLiveLadder() *liveLadder {
+func newLiveLadder(v m3ua.Variant) *liveLadder {
 	l := &liveLadder{
-		Ladder: trace.Ladder{Width: terminalWidth(), ASCII: asciiOnly()}, start: clock.Now(),
+		Ladder: trace.Ladder{Width: terminalWidth(), ASCII: asciiOnly(), SS7: v}, start: clock.Now(),
 		draws: make(chan func() []trace.Line, maxLadderBacklog), done: make(chan struct{}),
 	}
 	l.draws <- func() []trace.Line { return []trace.Line{l.Heading()} }

@@ -11,6 +11,8 @@ import (
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/output/report"
+	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/internal/wire/sccp"
 )
 
 // probeWait is how long each form is given to bring an answer, unless --tssf says.
@@ -20,7 +22,7 @@ const probeWait = 2 * time.Second
 type addressing struct {
 	called, calling           string // what each routes on
 	calledParts, callingParts profile.AddressParts
-	gtForm                    string // if it is to change
+	title                     sccp.GTForm // if it is to change
 }
 
 const (
@@ -31,15 +33,38 @@ const (
 
 // usualAddressing is the forms that a probe tries, the likeliest first.
 var usualAddressing = []addressing{
-	{"ssn", "ssn", withPointCode, withPointCode, ""},
-	{"gt", "gt", withTitle, withTitle, ""},
-	{"gt", "ssn", withTitle, withPointCode, ""},
-	{"ssn", "gt", withPointCode, withTitle, ""},
-	{"gt", "gt", withBoth, withBoth, ""},
-	{"ssn", "ssn", withBoth, withBoth, ""},
-	{"ssn", "ssn", profile.PartSSN, profile.PartSSN, ""},
-	{"gt", "gt", withTitle, withTitle, "4"},
-	{"gt", "gt", withTitle, withTitle, "2"},
+	{"ssn", "ssn", withPointCode, withPointCode, sccp.NoGT},
+	{"gt", "gt", withTitle, withTitle, sccp.NoGT},
+	{"gt", "ssn", withTitle, withPointCode, sccp.NoGT},
+	{"ssn", "gt", withPointCode, withTitle, sccp.NoGT},
+	{"gt", "gt", withBoth, withBoth, sccp.NoGT},
+	{"ssn", "ssn", withBoth, withBoth, sccp.NoGT},
+	{"ssn", "ssn", profile.PartSSN, profile.PartSSN, sccp.NoGT},
+	{"gt", "gt", withTitle, withTitle, sccp.GTFull},
+	{"gt", "gt", withTitle, withTitle, sccp.GTType},
+}
+
+// probeFlags returns the flags of each try: the usual forms in the network's
+// variant, and then the two likeliest in each of the others.
+func probeFlags(n *profile.Network) (tries [][][2]string) {
+	for _, form := range usualAddressing {
+		tries = append(tries, form.flags(n))
+	}
+	for _, name := range m3ua.VariantNames {
+		if name == n.SS7 {
+			continue
+		}
+		other := *n
+		other.SS7 = name
+		for _, form := range []addressing{usualAddressing[1], usualAddressing[0]} {
+			flags := form.flags(&other)
+			if usual, _ := profile.UsualTitle(other.Variant()); form.called == "gt" && n.GTForm != nil && *n.GTForm != usual {
+				flags = append(flags, [2]string{"gt-form", fmt.Sprint(usual)})
+			}
+			tries = append(tries, append([][2]string{{ss7Setting.flag, name}}, flags...))
+		}
+	}
+	return tries
 }
 
 // flags returns the fewest flags that give this form when added to those that gave n.
@@ -58,8 +83,8 @@ func (a addressing) flags(n *profile.Network) (flags [][2]string) {
 	}
 	side("called", &n.CalledAddress, a.called, a.calledParts)
 	side("calling", &n.CallingAddress, a.calling, a.callingParts)
-	if a.gtForm != "" && a.gtForm != fmt.Sprint(n.GTForm) {
-		flags = append(flags, [2]string{"gt-form", a.gtForm})
+	if present, _ := n.Title(); a.title != sccp.NoGT && a.title.Indicator(n.Variant()) != present {
+		flags = append(flags, [2]string{"gt-form", fmt.Sprint(a.title.Indicator(n.Variant()))})
 	}
 	return flags
 }
@@ -75,8 +100,7 @@ type prober struct {
 func (p *prober) run(failed *profile.Document) {
 	fmt.Println("\nTrying other address forms, one call each:")
 	tried := []string{""}
-	for _, form := range usualAddressing {
-		flags := form.flags(&failed.Network)
+	for _, flags := range probeFlags(&failed.Network) {
 		var words []string
 		for _, flag := range flags {
 			words = append(words, "--"+flag[0], flag[1])
@@ -102,7 +126,7 @@ func (p *prober) run(failed *profile.Document) {
 		}
 		fmt.Printf("  %s: %s\n", line, human.Text(seen.Result()))
 	}
-	fmt.Println("\nNone was answered. Ask the SCP's owner for --dpc, --opc, --ni, --rc, --scp-ssn, --scp-gt and --translation-type.")
+	fmt.Println("\nNone was answered. Ask the SCP's owner for --ss7, --dpc, --opc, --ni, --rc, --scp-ssn, --scp-gt and --translation-type.")
 }
 
 // prepare makes a call that hangs up as soon as it has its answer.

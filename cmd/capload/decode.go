@@ -17,7 +17,9 @@ import (
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/paste"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
 )
 
 func decodeCommand() *cobra.Command {
@@ -39,6 +41,7 @@ The exit code is 2 if anything could not be decoded; the rest is still printed.`
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one line of JSON for each TCAP message")
 	parsedVar(cmd.Flags(), &decoder.Version, parseCAP, "cap", "1|2|3|4", "", "the version of dialogues whose start is missing (default: the latest that fits)")
 	parsedVar(cmd.Flags(), &decoder.Version, parseINAP, "inap", "cs1|cs2", "", inapHelp)
+	addSS7Flag(cmd, &decoder.SS7)
 	cmd.MarkFlagsMutuallyExclusive("cap", "inap")
 	parsedVar(cmd.Flags(), &decoder.Operation, trace.ParseOperation, "operation", "NAME", "", "take the hex as a bare argument of this operation, such as initialDP")
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
@@ -49,6 +52,14 @@ The exit code is 2 if anything could not be decoded; the rest is still printed.`
 	})
 	cmd.RunE = func(_ *cobra.Command, args []string) error { return decode(&decoder, args, asJSON) }
 	return cmd
+}
+
+// addSS7Flag is for the commands that read captures.
+func addSS7Flag(cmd *cobra.Command, variant *ber.Opt[m3ua.Variant]) {
+	parsedVar(cmd.Flags(), variant, func(text string) (ber.Opt[m3ua.Variant], error) {
+		i, err := oneOf(m3ua.VariantNames)(strings.ToLower(text))
+		return ber.Some(m3ua.Variant(i)), err
+	}, ss7Setting.flag, ss7Setting.value, "", "the variant of MTP3 and SCCP (default: what each message looks like)")
 }
 
 const inapHelp = "read as INAP every dialogue whose context is unknown or missing (default: those that look like it)"

@@ -13,6 +13,7 @@ import (
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
 	"github.com/capload/capload/internal/stack/link"
+	"github.com/capload/capload/internal/wire/m3ua"
 )
 
 // A demo of a built-in offers calls for this long, and they take some seconds more to end.
@@ -64,7 +65,7 @@ func demoCommand() *cobra.Command {
 		if err := o.apply(d); err != nil {
 			return err
 		}
-		server, err := c.startDemoSCP(behaviour, link.Transport(transport))
+		server, err := c.startDemoSCP(behaviour, link.Transport(transport), d.Network.Variant())
 		if err != nil {
 			return err
 		}
@@ -106,7 +107,7 @@ func fitDemo(d *profile.Document, o *overrides) {
 	}
 }
 
-func (c *conductor) startDemoSCP(behaviour scp.Config, transport link.Transport) (*scp.Server, error) {
+func (c *conductor) startDemoSCP(behaviour scp.Config, transport link.Transport, v m3ua.Variant) (*scp.Server, error) {
 	note := "the SCP was capload's own reference, in the same process, over "
 	switch {
 	case transport == "" && link.HaveSCTP():
@@ -122,7 +123,7 @@ func (c *conductor) startDemoSCP(behaviour scp.Config, transport link.Transport)
 		return nil, err
 	}
 	c.Notes = append(c.Notes, note)
-	server, err := scp.Start(behaviour, link.Config{Listen: &link.Address{Transport: transport, Hosts: []string{"127.0.0.1"}}})
+	server, err := scp.Start(behaviour, link.Config{ASP: link.ASPConfig{Variant: v}, Listen: &link.Address{Transport: transport, Hosts: []string{"127.0.0.1"}}})
 	if err != nil {
 		return nil, &exitError{exitNoLink, err}
 	}

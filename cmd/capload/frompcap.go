@@ -8,11 +8,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/input/infer"
-	"github.com/capload/capload/internal/wire/camel"
 )
 
 func fromPcapCommand() *cobra.Command {
-	var assumed camel.Version
+	var assumed infer.Assumed
 	cmd := &cobra.Command{
 		Use:   "from-pcap FILE",
 		Short: "Print a profile that imitates a capture of real traffic",
@@ -36,6 +35,7 @@ func fromPcapCommand() *cobra.Command {
 			return err
 		},
 	}
-	parsedVar(cmd.Flags(), &assumed, parseINAP, "inap", "cs1|cs2", "", inapHelp)
+	parsedVar(cmd.Flags(), &assumed.Version, parseINAP, "inap", "cs1|cs2", "", inapHelp)
+	addSS7Flag(cmd, &assumed.SS7)
 	return cmd
 }

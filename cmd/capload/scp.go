@@ -34,7 +34,7 @@ func scpCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 	}
 	o := addOverrides(cmd, []setting{{"listen", "URL", "network.listen"}, {"connect", "URL", "network.targets"}}, targetSettings[2:], aspSettings,
-		[]setting{{"opc", "PC", "network.opc"}})
+		[]setting{ss7Setting, {"opc", "PC", "network.opc"}})
 	cmd.Flag("opc").Usage = "the point code that --register asks for (default 2)"
 	cmd.Flag("listen").Usage = "where to listen; with no host, on loopback (default: port 2905, over SCTP if this host has it)"
 	cmd.Flag("connect").Usage = "connect to an STP or a listening capload, instead"

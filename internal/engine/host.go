@@ -131,7 +131,7 @@ func (w *worker) Finished(c *node.Call, r *measure.Result) {
 	w.tally(c).Finish(r)
 	if c.Tape != 0 {
 		if r.Failed() && w.tapes.wants(r.Failure) {
-			sample := measure.Sample{At: w.now.Sub(w.origin), Type: w.plan.SSF.Types[c.Type].Name, Failure: r.Failure}
+			sample := measure.Sample{At: w.now.Sub(w.origin), Type: w.plan.SSF.Types[c.Type].Name, Failure: r.Failure, SS7: w.plan.SSF.Switches.Label.Variant}
 			sample.MSISDN, sample.IMSI = w.machine.Describe(c)
 			w.tapes.keep(c, w.origin, sample)
 		}

@@ -46,7 +46,7 @@ func (r *routing) readdress(out *outlet, c *node.Call, e *network.Envelope) bool
 		return false
 	}
 	if dpc := r.pointCode(out, c, e); dpc != e.Label.DPC {
-		e.Called = sccp.AppendWithPointCode(r.called[:0], e.Called, e.Label.DPC, dpc)
+		e.Called = sccp.AppendWithPointCode(r.called[:0], e.Label.Variant, e.Called, e.Label.DPC, dpc)
 		e.Label.DPC = dpc
 	}
 	return true
@@ -80,5 +80,5 @@ func (r *routing) obstacle(out *outlet, c *node.Call, e *network.Envelope) strin
 	case out.unavailable.Has(dpc):
 		return unreachable
 	}
-	return r.prohibited.Refusal(dpc, sccp.SubsystemOf(e.Called))
+	return r.prohibited.Refusal(dpc, sccp.SubsystemOf(e.Label.Variant, e.Called))
 }

@@ -38,7 +38,7 @@ func carries(t *testing.T, p *peer.Peer, want string) {
 		all := p.Heard(m3ua.DATA)[before:]
 		for _, m := range all[max(0, len(all)-run):] {
 			label, s := peer.Unitdata(m)
-			seen = append(seen, fmt.Sprintf("%d/%d", label.DPC, sccp.SubsystemOf(s.Called)))
+			seen = append(seen, fmt.Sprintf("%d/%d", label.DPC, sccp.SubsystemOf(m3ua.ITU, s.Called)))
 		}
 		slices.Sort(seen)
 		return len(seen) == run && fmt.Sprint(slices.Compact(seen)) == want

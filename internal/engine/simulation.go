@@ -57,6 +57,7 @@ func Simulate(p *Plan, options Options) *Simulation {
 		}
 		return nil
 	})
+	s.receiver.Own.Variant = p.SSF.Switches.Label.Variant
 	s.sorter = s.newSorter(&s.Link, 0)
 	return s
 }

@@ -16,10 +16,11 @@ type SwitchID uint32
 
 // Switches is the emulated switches: each is only a row of data.
 type Switches struct {
-	Label m3ua.Label // our point code and network indicator
+	Label m3ua.Label // our point code, network indicator and variant
 	PLMN  [3]byte    // as in a cell global identity
 
-	rows []switchRow
+	rows       []switchRow
+	firstTitle number.Digits
 }
 
 type switchRow struct {
@@ -31,7 +32,7 @@ type switchRow struct {
 // Fill makes count switches. Each has the address of model with the next
 // global title, and the next MSC number.
 func (s *Switches) Fill(count int, model sccp.Address, titles, mscs subscriber.Range) {
-	s.rows = slab.Make[switchRow](count)
+	s.rows, s.firstTitle = slab.Make[switchRow](count), titles.At(0)
 	for i := range s.rows {
 		row := &s.rows[i]
 		model.GT.Digits, row.msc = titles.At(uint64(i)), mscs.At(uint64(i))
@@ -159,7 +160,7 @@ func (t *peerTable) follow(current peerID, in *network.Indication) peerID {
 		return current
 	}
 	var a sccp.Address
-	if a.Parse(in.Calling) != nil || !a.RouteOnSSN && a.GT.Form == sccp.NoGT || a.RouteOnSSN && a.SSN == 0 {
+	if a.ParseAs(in.Label.Variant, in.Calling) != nil || !a.RouteOnSSN && a.GT.Form == sccp.NoGT || a.RouteOnSSN && a.SSN == 0 {
 		return current
 	}
 	if a.RouteOnSSN {
@@ -177,13 +178,13 @@ func (t *peerTable) opener(in *network.Indication) (peerID, bool) {
 	return t.intern(in.Reply().Label.DPC, in.Calling)
 }
 
-// address fills in the envelope for a message of c. One call keeps one of the
-// 16 link selectors, and so one stream.
+// address fills in the envelope for a message of c. One call keeps one link
+// selector, and so one stream.
 func (m *core) address(c *Call, to peerID) {
 	const golden = 0x9e3779b97f4a7c15 // spreads any run of call numbers evenly
 	p, row, e := &m.peers.peers[to], &m.cfg.Switches.rows[c.Switch], &m.envelope
 	e.Label, e.Called, e.Calling = m.cfg.Switches.Label, p.address, row.address[:row.addressLen]
-	e.Label.DPC, e.Label.SLS = p.pointCode, uint8(c.Number*golden>>60)
+	e.Label.DPC, e.Label.SLS = p.pointCode, uint8(c.Number*golden>>56)>>(8-e.Label.Variant.SLSBits())
 	if p.by != BySCP {
 		if m.peers.titles == nil {
 			m.peers.titles = &subscriberTitles{machine: m}
@@ -192,11 +193,11 @@ func (m *core) address(c *Call, to peerID) {
 	}
 	switch {
 	case m.context.Purpose.IsMAP():
-		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Calling, m.cfg.HLR.SSN)
+		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Label.Variant, e.Calling, m.cfg.HLR.SSN)
 	case c.Unsolicited():
 		e.Calling = m.peers.peers[c.own].address
-	case m.typ.SSN != 0 && sccp.SubsystemOf(e.Calling) != 0:
-		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Calling, m.typ.SSN)
+	case m.typ.SSN != 0 && sccp.SubsystemOf(e.Label.Variant, e.Calling) != 0:
+		e.Calling = sccp.AppendWithSubsystem(m.ownAddress[:0], e.Label.Variant, e.Calling, m.typ.SSN)
 	}
 }
 
@@ -210,7 +211,7 @@ type subscriberTitles struct {
 // of returns p's address with the number of c's subscriber. It is valid until the next call.
 func (s *subscriberTitles) of(c *Call, p *peer) []byte {
 	var a sccp.Address
-	_ = a.Parse(p.address) // our own encoding
+	_ = a.ParseAs(s.machine.cfg.Switches.Label.Variant, p.address) // our own encoding
 	s.machine.cfg.Subscribers.Lookup(c.Subscriber, &s.served)
 	a.GT.Digits = s.served.MSISDN
 	if p.by == ByIMSI {

@@ -13,12 +13,15 @@ import (
 
 // Named returns the switch whose global title an address has.
 func (s *Switches) Named(address []byte) (id ber.Opt[SwitchID]) {
-	var first, given sccp.Address
-	if first.Parse(s.rows[0].address[:s.rows[0].addressLen]) != nil || given.Parse(address) != nil {
+	var given sccp.Address
+	if given.ParseAs(s.Label.Variant, address) != nil {
 		return id
 	}
-	n, offset := given.GT.Digits.Len(), given.GT.Digits.Value()-first.GT.Digits.Value()
-	if n > 0 && n == first.GT.Digits.Len() && offset < uint64(len(s.rows)) {
+	title := given.GT.Digits
+	if s.firstTitle.Odd() {
+		title = given.GT.Unfilled()
+	}
+	if offset := title.Value() - s.firstTitle.Value(); title.Len() == s.firstTitle.Len() && offset < uint64(len(s.rows)) {
 		id = ber.Some(SwitchID(offset))
 	}
 	return id

@@ -143,9 +143,9 @@ type address struct {
 func (a *address) set(b []byte)  { a.n = uint8(copy(a.octets[:], b)) }
 func (a *address) bytes() []byte { return a.octets[:a.n] }
 
-func (a *address) setSubsystem(ssn sccp.SSN) {
-	if sccp.SubsystemOf(a.bytes()) != 0 {
-		sccp.AppendWithSubsystem(a.octets[:0], a.bytes(), ssn)
+func (a *address) setSubsystem(v m3ua.Variant, ssn sccp.SSN) {
+	if sccp.SubsystemOf(v, a.bytes()) != 0 {
+		sccp.AppendWithSubsystem(a.octets[:0], v, a.bytes(), ssn)
 	}
 }
 
@@ -295,8 +295,8 @@ func (n *Node) initiate(purpose camel.Purpose) bool {
 	s := n.open(e.link, &network.Envelope{Label: e.label, Called: e.called.bytes(), Calling: e.calling.bytes()})
 	s.purpose, s.version, s.service, s.partner, s.cell = purpose, camel.V4, e.service, e.Local, e.cell
 	if purpose.IsMAP() {
-		s.called.setSubsystem(camel.HLRSSN)
-		s.calling.setSubsystem(camel.MAPSSN)
+		s.called.setSubsystem(e.label.Variant, camel.HLRSSN)
+		s.calling.setSubsystem(e.label.Variant, camel.MAPSSN)
 	}
 	return true
 }

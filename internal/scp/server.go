@@ -40,6 +40,7 @@ func Start(config Config, links link.Config) (s *Server, err error) {
 			links.Log(link.Event{At: clock.Now(), Kind: link.Warning, Text: text})
 		}
 	}
+	s.receiver.Own.Variant = links.ASP.Variant
 	s.node = NewNode(config, s.output, clock.Now())
 	links.NewReceiver = s.newReceiver
 	if s.alarm, err = clock.NewAlarm(s.wake); err != nil {

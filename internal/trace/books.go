@@ -8,6 +8,7 @@ import (
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/trace/capture"
 	"github.com/capload/capload/internal/trace/follow"
+	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
 )
 
@@ -23,8 +24,9 @@ const maxProtocols = 16
 type counts struct {
 	capture.Report
 	isCapture                          bool
-	messages, copies, ansi             int
+	messages, copies                   int
 	firstSegments, lastSegments, whole int
+	variants                           [m3ua.China + 1]int
 	unknown                            map[string]int // messages with operations that were not decoded, by protocol
 }
 
@@ -45,9 +47,7 @@ func (c *counts) message(m *Message) {
 	if m.Copy && c.isCapture {
 		c.copies++
 	}
-	if m.ANSI {
-		c.ansi++
-	}
+	c.variants[m.SS7]++
 	if m.Understood() || len(m.Components) == 0 {
 		return
 	}
@@ -86,8 +86,10 @@ func (d *Decoder) Books() (b Books) {
 	for _, name := range slices.Sorted(maps.Keys(c.unknown)) {
 		b.Notes = append(b.Notes, fmt.Sprintf("%s: %s with operations that capload does not decode", name, human.Plural(c.unknown[name], "message")))
 	}
-	if c.ansi > 0 {
-		b.Notes = append(b.Notes, "read the addresses of "+human.Plural(c.ansi, "message")+" as ANSI")
+	for v, name := range []string{m3ua.ANSI: "ANSI", m3ua.China: "China's: ITU's with 24-bit point codes"} {
+		if name != "" && c.variants[v] > 0 && !d.SS7.Set {
+			b.Notes = append(b.Notes, "read the addresses of "+human.Plural(c.variants[v], "message")+" as "+name)
+		}
 	}
 	if dialogues.Evicted > 0 {
 		b.Warnings = append(b.Warnings, fmt.Sprintf("stopped following %s, since more than %s were open", human.Plural(dialogues.Evicted, "dialogue"), human.Count(follow.MaxOpen)))

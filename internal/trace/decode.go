@@ -27,7 +27,7 @@ type Message struct {
 	Link  m3ua.Message // set if it is M3UA management, and nothing else
 	capture.Scope
 	SUA             bool // it was SUA's; SCCP is its equal
-	ANSI            bool // an address is in ANSI's coding
+	SS7             m3ua.Variant
 	At              time.Time
 	Label           ber.Opt[m3ua.Label]
 	SCCP            sccp.Message // its Type is 0 if there was none
@@ -87,12 +87,15 @@ type Decoder struct {
 	Version camel.Version
 	// Operation, if set, says that text holds bare arguments of it.
 	Operation ber.Opt[camel.Op]
+	// SS7, if set, is the variant of every message. Otherwise each is told by its look.
+	SS7 ber.Opt[m3ua.Variant]
 	// ByTime has Read give a capture's messages in order of time, and not of frames.
 	ByTime bool
 
 	Dialogues follow.Tracker
 
 	segments sccp.Reassembler
+	variants map[relation]m3ua.Variant
 	counts   counts
 }
 
@@ -115,7 +118,7 @@ func (d *Decoder) Unit(u *capture.Unit) *Message {
 		m.SCCP = sccp.Message{}
 		return m
 	}
-	m.Err = errors.Join(m.address(&m.Called, m.SCCP.Called), m.address(&m.Calling, m.SCCP.Calling))
+	m.Err = errors.Join(d.addresses(m, u))
 	data, hop := m.SCCP.Data, hopOf(u, &m.SCCP)
 	if m.SCCP.Segment.Set && !m.SCCP.Type.IsReturn() {
 		var whole bool
@@ -127,19 +130,11 @@ func (d *Decoder) Unit(u *capture.Unit) *Message {
 	}
 	switch {
 	case m.Called.SSN == sccp.ManagementSSN:
-		m.Management.V, m.Management.Set = sccp.ParseManagement(data)
+		m.Management.V, m.Management.Set = sccp.ParseManagement(m.SS7, data)
 	case len(data) > 0 || !m.SCCP.Type.IsReturn():
 		d.tcap(m, data, hop)
 	}
 	return m
-}
-
-func (m *Message) address(a *sccp.Address, encoded []byte) error {
-	if !sccp.IsANSI(encoded) {
-		return a.Parse(encoded)
-	}
-	m.ANSI = true
-	return (*sccp.ANSIAddress)(a).Parse(encoded)
 }
 
 // hopOf sums up what an STP may change when it relays a message.

@@ -149,7 +149,7 @@ func (f *fragments) sigtran(b []byte) {
 		case m.Kind() == m3ua.DATA:
 			f.emit(f.M3UA(m))
 		case m.Kind() < firstOfM2UA || !capture.CarriesData(m.Kind()):
-			f.emit(&Message{Link: m})
+			f.emit(&Message{Link: m, SS7: f.SS7.V})
 		default:
 			f.lower.Adaptation(m)
 		}

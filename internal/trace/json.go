@@ -7,6 +7,7 @@ import (
 
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/tcap"
 )
@@ -38,11 +39,12 @@ type jsonLabel struct {
 }
 
 type jsonSCCP struct {
-	Type        string      `json:"type"`
-	Called      jsonAddress `json:"called"`
-	Calling     jsonAddress `json:"calling"`
-	ANSI        bool        `json:"ansi,omitempty"`
-	ReturnCause string      `json:"return_cause,omitempty"`
+	Type        string       `json:"type"`
+	Called      jsonAddress  `json:"called"`
+	Calling     jsonAddress  `json:"calling"`
+	SS7         m3ua.Variant `json:"ss7,omitempty"`
+	ANSI        bool         `json:"ansi,omitempty"`
+	ReturnCause string       `json:"return_cause,omitempty"`
 }
 
 type jsonAddress struct {
@@ -114,7 +116,7 @@ func (m *Message) MarshalJSON() ([]byte, error) {
 		}
 	}
 	if m.SCCP.Type != 0 {
-		out.SCCP = &jsonSCCP{Type: m.carrier(), ANSI: m.ANSI, Called: addressJSON(m.Called), Calling: addressJSON(m.Calling)}
+		out.SCCP = &jsonSCCP{Type: m.carrier(), SS7: m.SS7, ANSI: m.SS7 == m3ua.ANSI, Called: addressJSON(m.Called), Calling: addressJSON(m.Calling)}
 		if m.SCCP.Type.IsReturn() {
 			out.SCCP.ReturnCause = m.SCCP.Cause.String()
 		}

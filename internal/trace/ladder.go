@@ -7,6 +7,7 @@ import (
 
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/run/measure"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -31,6 +32,7 @@ type Line struct {
 type Ladder struct {
 	Width int
 	ASCII bool
+	SS7   m3ua.Variant // the network's
 
 	decoder Decoder
 	asked   time.Duration // when the last message went out, if it is unanswered
@@ -95,8 +97,9 @@ func (l *Ladder) Break(at time.Duration, title, cause string) []Line {
 // Add draws a message.
 func (l *Ladder) Add(at time.Duration, received bool, m m3ua.Message) []Line {
 	if m.Kind() != m3ua.DATA {
-		return []Line{l.arrow(at, received, m.String())}
+		return []Line{l.arrow(at, received, m.Describe(l.SS7))}
 	}
+	l.decoder.SS7 = ber.Some(l.SS7)
 	decoded := l.decoder.M3UA(m)
 	if decoded == nil {
 		return []Line{l.arrow(at, received, "XUDT segment")}
@@ -122,7 +125,7 @@ func (l *Ladder) Add(at time.Duration, received bool, m m3ua.Message) []Line {
 
 // Sample draws a failed dialogue, timed from its first message.
 func Sample(s *measure.Sample, width int, ascii bool) []Line {
-	l := Ladder{Width: width, ASCII: ascii}
+	l := Ladder{Width: width, ASCII: ascii, SS7: s.SS7}
 	lines := []Line{l.Heading()}
 	var start time.Duration
 	for i, m := range s.Messages {

@@ -9,7 +9,6 @@ import (
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
-	"github.com/capload/capload/internal/wire/sccp"
 	"github.com/capload/capload/internal/wire/tcap"
 )
 
@@ -24,7 +23,7 @@ func (m *Message) Title() string {
 	title := m.TCAP.Type.String()
 	switch {
 	case m.Link != nil:
-		return m.Link.String()
+		return m.Link.Describe(m.SS7)
 	case m.Management.Set:
 		return fmt.Sprintf("%s (subsystem %d)", m.Management.V.Type, m.Management.V.SSN)
 	case m.SCCP.Type.IsReturn():
@@ -82,13 +81,13 @@ func (m *Message) carrier() string {
 func (m *Message) Addressing() string {
 	var parts []string
 	switch {
-	case m.ANSI:
-		parts = append(parts, fmt.Sprintf("%s from %s to %s (ANSI)", m.carrier(), sccp.ANSIAddress(m.Calling), sccp.ANSIAddress(m.Called)))
+	case m.SS7 != m3ua.ITU:
+		parts = append(parts, fmt.Sprintf("%s from %s to %s (%s)", m.carrier(), m.Calling, m.Called, m.SS7))
 	case m.SCCP.Type != 0:
 		parts = append(parts, fmt.Sprintf("%s from %s to %s", m.carrier(), m.Calling, m.Called))
 	}
 	if l := m.Label.V; m.Label.Set {
-		line := fmt.Sprintf("OPC %s DPC %s NI %d SLS %d", m.pointCode(l.OPC), m.pointCode(l.DPC), l.NI, l.SLS)
+		line := fmt.Sprintf("OPC %s DPC %s NI %d SLS %d", m.SS7.Format(l.OPC), m.SS7.Format(l.DPC), l.NI, l.SLS)
 		if m.NetworkAppearance.Set {
 			line += fmt.Sprint(" NA ", m.NetworkAppearance.V)
 		}
@@ -97,16 +96,12 @@ func (m *Message) Addressing() string {
 	return strings.Join(parts, "\n")
 }
 
-func (m *Message) pointCode(pc m3ua.PointCode) string {
-	if m.ANSI {
-		return sccp.FormatANSI(pc)
-	}
-	return strconv.FormatUint(uint64(pc), 10)
-}
-
 // Details lists the transaction and the decoded parameters, folded to a width
 // where that can be done.
 func (m *Message) Details(width int) (lines []string) {
+	if m.Management.Set {
+		lines = append(lines, "affected point code "+m.SS7.Format(m.Management.V.PointCode))
+	}
 	var ids []string
 	if t := m.TCAP.OTID; t.Len > 0 {
 		ids = append(ids, "otid "+t.String())

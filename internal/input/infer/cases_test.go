@@ -146,6 +146,6 @@ func TestSMSGPRSAndUSSDAreImitated(t *testing.T) {
 }
 
 func TestACaptureWithOnlyRepliesSaysSo(t *testing.T) {
-	books, err := infer.Profile(new(strings.Builder), bytes.NewReader(calls(t, "", "answered").only(true).file()), 0)
+	books, err := infer.Profile(new(strings.Builder), bytes.NewReader(calls(t, "", "answered").only(true).file()), infer.Assumed{})
 	testkit.Contains(t, fmt.Sprint(books, err), "skipped 1 dialogue whose Begin is not in the capture", "holds no InitialDP")
 }

@@ -185,7 +185,7 @@ type made struct{ text, settings, notes, warnings string }
 func from(t testing.TB, file io.Reader) (m made) {
 	t.Helper()
 	var text strings.Builder
-	books, err := infer.Profile(&text, file, 0)
+	books, err := infer.Profile(&text, file, infer.Assumed{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -43,7 +43,7 @@ func record(t testing.TB, text string) []byte {
 
 func TestAProfileImitatesACaptureWithoutItsPeople(t *testing.T) {
 	var text strings.Builder
-	testkit.Must(infer.Profile(&text, bytes.NewReader(record(t, network)), 0))
+	testkit.Must(infer.Profile(&text, bytes.NewReader(record(t, network)), infer.Assumed{}))
 	t.Log(text.String())
 	for _, private := range []string{"7700", "23415"} {
 		testkit.Equal(t, "it has "+private, strings.Contains(text.String(), private), false)
@@ -68,7 +68,7 @@ func FuzzProfile(f *testing.F) {
 	f.Add(record(f, "load: {calls: 2}"))
 	f.Fuzz(func(t *testing.T, file []byte) {
 		var text strings.Builder
-		if _, err := infer.Profile(&text, bytes.NewReader(file), 0); err == nil {
+		if _, err := infer.Profile(&text, bytes.NewReader(file), infer.Assumed{}); err == nil {
 			sim.Read(t, text.String())
 		}
 	})

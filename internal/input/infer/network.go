@@ -8,6 +8,7 @@ import (
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/capture"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/number"
 	"github.com/capload/capload/internal/wire/sccp"
@@ -18,30 +19,37 @@ import (
 type addressing struct {
 	label m3ua.Label
 	capture.Scope
-	message               sccp.Type
-	class                 sccp.Class
-	onSSN, sua, ansi      bool
-	title                 sccp.GlobalTitle
-	calledSSN, callingSSN sccp.SSN
+	message         sccp.Type
+	class           sccp.Class
+	sua             bool
+	called, calling addressForm
 }
 
 type networkVotes struct {
 	addressing votes[addressing]
 	switches   votes[number.Digits]
+	unfilled   bool                 // a switch's title shows that a last 0 is no filler
+	scps       votes[number.Digits] // titles in addresses that are not routed on them
 }
 
 func (v *networkVotes) add(m *trace.Message, first *opening) {
-	l, title := m.Label.V, m.Called.GT
-	onSSN := m.Called.RouteOnSSN || title.Digits.Len() == 0
-	if first.routeOf(title) == byIMSI { // route_by gives that title its plan; the setting is for the others
-		title.Format.Plan = number.E164
+	l := m.Label.V
+	a := addressing{
+		m3ua.Label{OPC: l.OPC, DPC: l.DPC, NI: l.NI, SI: l.SI, Variant: m.SS7}, m.Scope, m.SCCP.Type, m.SCCP.Class, m.SUA,
+		formOf(&m.Called, m.SS7, l.DPC), formOf(&m.Calling, m.SS7, l.OPC),
 	}
-	title.Digits = number.Digits{}
-	v.addressing.add(addressing{
-		m3ua.Label{OPC: l.OPC, DPC: l.DPC, NI: l.NI, SI: l.SI}, m.Scope, m.SCCP.Type, m.SCCP.Class, onSSN, m.SUA, m.ANSI, title, m.Called.SSN, m.Calling.SSN,
-	}, 1)
+	if !m.Label.Set { // the addresses' point codes stand in
+		a.label.OPC, a.label.DPC = m.Calling.PointCode.V, m.Called.PointCode.V
+		a.called.pointCode, a.calling.pointCode = ber.Opt[m3ua.PointCode]{}, ber.Opt[m3ua.PointCode]{}
+	}
+	a.called.asOfNode(m.SS7, first.routeOf(m.Called.GT))
+	v.addressing.add(a, 1)
 	if own := m.Calling.GT; isDecimal(own.Digits) && own.Digits.Len() <= number.MaxDecimalWidth && first.routeOf(own) == byNode {
 		v.switches.add(own.Digits, 1)
+		v.unfilled = v.unfilled || own.Unfilled() == own.Digits
+	}
+	if scp := m.Called.GT; m.Called.RouteOnSSN && isDecimal(scp.Digits) && first.routeOf(scp) == byNode {
+		v.scps.add(scp.Digits, 1)
 	}
 }
 
@@ -57,10 +65,10 @@ func setSSN(setting *int, ssn sccp.SSN) {
 
 func (w *writer) network(o *observer) {
 	ofCAP, ofUSSD := &o.network[0], &o.network[1]
-	setSSN(&w.Network.SCPSSN, ofCAP.addressing.best().calledSSN)
-	setSSN(&w.Network.SSFSSN, ofCAP.addressing.best().callingSSN)
-	setSSN(&w.HLR.SCPSSN, ofUSSD.addressing.best().calledSSN)
-	setSSN(&w.HLR.SSN, ofUSSD.addressing.best().callingSSN)
+	setSSN(&w.Network.SCPSSN, ofCAP.addressing.best().called.ssn)
+	setSSN(&w.Network.SSFSSN, ofCAP.addressing.best().calling.ssn)
+	setSSN(&w.HLR.SCPSSN, ofUSSD.addressing.best().called.ssn)
+	setSSN(&w.HLR.SSN, ofUSSD.addressing.best().calling.ssn)
 	usual := ofCAP
 	if len(ofCAP.addressing.order) == 0 {
 		usual = ofUSSD
@@ -71,24 +79,41 @@ func (w *writer) network(o *observer) {
 	if titles := usual.switches.order; len(titles) > 0 {
 		first := slices.MinFunc(titles, func(a, b number.Digits) int { return cmp.Compare(a.String(), b.String()) })
 		w.SSFs.GT = profile.Digits(first.String())
+		if !usual.unfilled { // so that it is the last digit that counts up
+			w.SSFs.GT = w.SSFs.GT[:first.Len()-1]
+		}
 	}
-	if a.ansi {
-		w.warn("The addresses are ANSI's, and capload sends only ITU's: an ANSI network will not route this profile's calls.")
+	if len(usual.scps.order) > 0 {
+		w.Network.SCPGT = profile.Digits(usual.scps.best().String())
+	}
+	if a.calling.pointCode.Set {
+		w.warn("The calling address has a point code other than the label's. It is kept in network.calling_address.point_code, and answers may go there: change it with opc.")
+	}
+	if a.called.foreign || a.calling.foreign {
+		w.warn("An address is coded to the international standard, and in an ANSI network capload sends only the national coding.")
 	}
 	if a.sua {
 		w.warn("The capture is of SUA, and capload speaks M3UA: set network.opc, dpc and ni for an M3UA link.")
 	}
 	differs := func(other addressing) bool {
-		return other.onSSN != a.onSSN || other.title != a.title || other.calledSSN != a.calledSSN || other.NetworkAppearance != a.NetworkAppearance
+		return other.called != a.called || other.label.Variant != a.label.Variant || other.NetworkAppearance != a.NetworkAppearance
 	}
 	if slices.ContainsFunc(usual.addressing.order, differs) {
-		w.warn("The calls differ in subsystem, form of title, routing or network appearance. A profile has one of each, so all are given the commonest.")
+		w.warn("The calls differ in subsystem, form of title, routing, SS7 variant or network appearance. A profile has one of each, so all are given the commonest.")
 	}
 }
 
 func (a addressing) fill(n *profile.Network) {
-	if a.label != (m3ua.Label{}) {
-		n.OPC, n.DPC, n.NI = a.label.OPC&m3ua.MaxPointCode, a.label.DPC&m3ua.MaxPointCode, int(a.label.NI&3)
+	v := a.label.Variant
+	n.SS7 = v.Name()
+	if a.label.SI != 0 || a.label.OPC != 0 {
+		n.OPC = v.Write(a.label.OPC & m3ua.MaxPointCode)
+	}
+	if a.label.SI != 0 || a.label.DPC != 0 {
+		n.DPC = v.Write(a.label.DPC & m3ua.MaxPointCode)
+	}
+	if a.label.SI != 0 {
+		n.NI = int(a.label.NI & 3)
 	}
 	if a.RoutingContext.Set {
 		n.RC = &a.RoutingContext.V
@@ -103,17 +128,12 @@ func (a addressing) fill(n *profile.Network) {
 	if !a.sua {
 		n.SCCP = strings.ToLower(a.message.String())
 	}
-	if a.onSSN {
-		n.RouteOn = "ssn"
-		return
+	n.RouteOn = a.called.routeOn
+	if a.called.title.Form == sccp.NoGT {
+		a.calling.setTitles(n)
 	}
-	n.GTForm, n.TranslationType = int(a.title.Form), int(a.title.TranslationType)
-	if a.title.Form == sccp.GTNature || a.title.Form == sccp.GTFull {
-		n.GTNature = profile.Nature(a.title.Format.Nature)
-	}
-	if a.title.Form >= sccp.GTTypePlan {
-		n.GTPlan = profile.Plan(a.title.Format.Plan)
-	}
+	a.called.setTitles(n)
+	n.CalledAddress, n.CallingAddress = a.called.differences(n), a.calling.differences(n)
 }
 
 // title returns the SCP's own, or nothing.
@@ -130,8 +150,8 @@ func (t *observedType) title() number.Digits {
 // destination says where a type's calls go, if that is not where the network's do.
 func (w *writer) destination(t *observedType, c *profile.Call) {
 	n, title := &w.Network, t.title()
-	if len(t.dpcs.order) > 0 && t.dpcs.counts[n.DPC] == 0 {
-		c.DPC = new(t.dpcs.best() & m3ua.MaxPointCode)
+	if len(t.dpcs.order) > 0 && t.dpcs.counts[n.PointCode(n.DPC)] == 0 {
+		c.DPC = new(n.Variant().Write(t.dpcs.best() & m3ua.MaxPointCode))
 	}
 	switch {
 	case t.route == byMSISDN:

@@ -133,7 +133,7 @@ const (
 )
 
 func (p *people) routeOf(title sccp.GlobalTitle) route {
-	resembles := func(n number.Digits) bool { return resemble(n, title.Digits) }
+	resembles := func(n number.Digits) bool { return resemble(n, title.Digits) || resemble(n, title.Unfilled()) }
 	switch {
 	case title.Digits.Len() == 0:
 		return byNode

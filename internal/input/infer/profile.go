@@ -14,13 +14,21 @@ import (
 	"github.com/capload/capload/internal/node"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/capture"
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/m3ua"
 )
 
+// Assumed is what the user has said of a capture, as trace.Decoder takes it. It may be empty.
+type Assumed struct {
+	Version camel.Version
+	SS7     ber.Opt[m3ua.Variant]
+}
+
 // Profile reads a capture, and writes a profile that imitates its calls. The
-// books are also in the profile, as comments. Assumed may be 0; see trace.Decoder.Version.
-func Profile(out io.Writer, file io.Reader, assumed camel.Version) (trace.Books, error) {
-	o, decoder := newObserver(), trace.Decoder{ByTime: true, Version: assumed}
+// books are also in the profile, as comments.
+func Profile(out io.Writer, file io.Reader, assumed Assumed) (trace.Books, error) {
+	o, decoder := newObserver(), trace.Decoder{ByTime: true, Version: assumed.Version, SS7: assumed.SS7}
 	decoder.Dialogues.Forgotten = o.forgotten
 	_, err := decoder.Read(file, o.message)
 	o.endSessions(func(*session) bool { return true })

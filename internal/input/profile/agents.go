@@ -26,7 +26,7 @@ type agentSites struct {
 // siteSettings returns, by path, the text of each setting that an agent may have for itself.
 func (d *Document) siteSettings() map[string]string {
 	texts := map[string]string{"ssfs.gt": string(d.SSFs.GT)}
-	for _, n := range toNode(reflect.ValueOf(d.Network), reflect.Value{}).children {
+	for _, n := range toNode(reflect.ValueOf(d.Network.spelledOut()), reflect.Value{}).children {
 		texts["network."+n.key] = n.oneLine()
 	}
 	return texts

@@ -21,6 +21,7 @@ func (d *Document) Faults() error {
 
 func (d *Document) listFaults(into *textfile.Problems) {
 	into.Include(&d.faults)
+	d.pointCodeFaults(into)
 	for i := range d.refused {
 		into.Include(&d.refused[i].faults)
 	}

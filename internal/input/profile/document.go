@@ -12,7 +12,6 @@ import (
 	"github.com/capload/capload/internal/input/subscriber"
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/run/measure"
-	"github.com/capload/capload/internal/wire/m3ua"
 )
 
 // Version is the format version.
@@ -108,21 +107,21 @@ type Daily struct {
 
 // Call is one call type.
 type Call struct {
-	Name       string          `yaml:"name" help:"for statistics and thresholds"`
-	Weight     Weight          `yaml:"weight" help:"its share of the mix, relative to the others"`
-	Kind       string          `yaml:"kind" enum:"originating terminating forwarded sms sms-terminating gprs gprs-attach ussd" help:"what it is"`
-	CAP        *CAPVersion     `yaml:"cap" help:"the CAP version, from 1 to 4; by default 2, or the first that has the kind"`
-	INAP       *CapabilitySet  `yaml:"inap" help:"Core INAP instead of CAP: cs1 or cs2"`
-	FallBackTo *CAPVersion     `yaml:"fall_back_to" help:"the lowest CAP version to try again in, if the SCP refuses the context"`
-	Context    *Context        `yaml:"context" help:"the application context, if it is a vendor's own"`
-	ServiceKey int             `yaml:"service_key" range:"0..2147483647" help:"the service to ask for"`
-	SCPGT      *Digits         `yaml:"scp_gt" help:"this type's SCP, if not the network's"`
-	DPC        *m3ua.PointCode `yaml:"dpc" help:"this type's destination point code, if not the network's"`
-	SCPSSN     *int            `yaml:"scp_ssn" range:"2..255" help:"this type's subsystem at the SCP; by default the network's, or 241 for INAP"`
-	SSFSSN     *int            `yaml:"ssf_ssn" range:"2..255" help:"this type's subsystem at our end, likewise"`
-	RouteBy    string          `yaml:"route_by" enum:"scp_gt msisdn imsi" help:"the global title that the first message is sent to: the SCP's, or the subscriber's own"`
-	Called     Numbers         `yaml:"called" short:"list" help:"the numbers dialled, or forwarded to"`
-	Calling    Numbers         `yaml:"calling" short:"list" help:"the callers of terminating and forwarded calls"`
+	Name       string         `yaml:"name" help:"for statistics and thresholds"`
+	Weight     Weight         `yaml:"weight" help:"its share of the mix, relative to the others"`
+	Kind       string         `yaml:"kind" enum:"originating terminating forwarded sms sms-terminating gprs gprs-attach ussd" help:"what it is"`
+	CAP        *CAPVersion    `yaml:"cap" help:"the CAP version, from 1 to 4; by default 2, or the first that has the kind"`
+	INAP       *CapabilitySet `yaml:"inap" help:"Core INAP instead of CAP: cs1 or cs2"`
+	FallBackTo *CAPVersion    `yaml:"fall_back_to" help:"the lowest CAP version to try again in, if the SCP refuses the context"`
+	Context    *Context       `yaml:"context" help:"the application context, if it is a vendor's own"`
+	ServiceKey int            `yaml:"service_key" range:"0..2147483647" help:"the service to ask for"`
+	SCPGT      *Digits        `yaml:"scp_gt" help:"this type's SCP, if not the network's"`
+	DPC        *PointCode     `yaml:"dpc" help:"this type's destination point code, if not the network's"`
+	SCPSSN     *int           `yaml:"scp_ssn" range:"2..255" help:"this type's subsystem at the SCP; by default the network's, or 241 for INAP"`
+	SSFSSN     *int           `yaml:"ssf_ssn" range:"2..255" help:"this type's subsystem at our end, likewise"`
+	RouteBy    string         `yaml:"route_by" enum:"scp_gt msisdn imsi" help:"the global title that the first message is sent to: the SCP's, or the subscriber's own"`
+	Called     Numbers        `yaml:"called" short:"list" help:"the numbers dialled, or forwarded to"`
+	Calling    Numbers        `yaml:"calling" short:"list" help:"the callers of terminating and forwarded calls"`
 
 	Outcomes     Outcomes            `yaml:"outcomes" short:"*" help:"how calls go, as relative shares"`
 	HangUp       HangUp              `yaml:"hang_up" short:"*" help:"who ends an answered call, as relative shares"`

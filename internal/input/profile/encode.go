@@ -18,8 +18,10 @@ func (d *Document) Resolved() string {
 		full.Subscribers.File, _ = filepath.Abs(full.Subscribers.File)
 	}
 	full.Calls, full.Subscribers.Count = d.namedCalls(), d.poolCount()
+	full.Network = d.Network.spelledOut()
 	for i := range full.Calls {
 		call := &full.Calls[i]
+		call.DPC = d.Network.respelledIfGiven(call.DPC)
 		for _, name := range call.unused() {
 			call.reset(name)
 		}
@@ -145,7 +147,7 @@ func listToNode(v reflect.Value, brief bool) *yamlNode {
 	return n
 }
 
-var plain = regexp.MustCompile(`^([1-9]\d{0,9}|0|\d+\.\d+|\d[\d.hmsun]*[hms]|[A-Za-z][\w./<=%-]*(://[\w./:-]+)?)$`)
+var plain = regexp.MustCompile(`^([1-9]\d{0,9}|0|\d+\.\d+|\d[\d.hmsun]*[hms]|\d{1,3}-\d{1,3}-\d{1,3}|[A-Za-z][\w./<=%-]*(://[\w./:-]+)?)$`)
 
 func quote(text string) string {
 	if plain.MatchString(text) && !strings.EqualFold(text, "null") {

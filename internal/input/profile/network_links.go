@@ -32,7 +32,7 @@ func (s *SCTP) config() link.SCTPConfig {
 // CheckLinks is Check for the settings of the associations alone.
 func (d *Document) CheckLinks() error {
 	c := &checker{Document: d}
-	c.problems.Include(&d.faults)
+	d.listFaults(&c.problems)
 	c.links()
 	return c.problems.Err()
 }

@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 
@@ -17,9 +18,10 @@ import (
 // can rest on all of it. Message and Lost are safe for concurrent use; the rest
 // is for when the links are closed.
 type Evidence struct {
-	RouteBy     string // the call type's setting
-	CanProbe    bool   // --probe is worth suggesting
-	Interrupted bool   // by the user
+	RouteBy     string       // the call type's setting
+	SS7         m3ua.Variant // the network's setting
+	CanProbe    bool         // --probe is worth suggesting
+	Interrupted bool         // by the user
 
 	mu              sync.Mutex
 	sent            ber.Opt[m3ua.Label] // of the first message
@@ -31,6 +33,7 @@ type Evidence struct {
 	refusal         m3ua.Message // an ERR after the first message
 	congestion      m3ua.Message
 	prohibited      ber.Opt[sccp.Management]
+	foreign         ber.Opt[m3ua.Variant] // something came that reads better in this one
 	lost            string
 }
 
@@ -65,21 +68,30 @@ func (e *Evidence) data(received bool, m m3ua.Message) {
 	if err == nil {
 		err = s.Parse(payload)
 	}
+	if err == nil && received {
+		e.noteVariant(s.Fits(label))
+	}
 	switch {
 	case err != nil:
 		e.undecoded = true
-	case sccp.SubsystemOf(s.Called) == sccp.ManagementSSN:
-		news, _ := sccp.ParseManagement(s.Data)
+	case sccp.SubsystemOf(e.SS7, s.Called) == sccp.ManagementSSN:
+		news, _ := sccp.ParseManagement(e.SS7, s.Data)
 		if received && news.Type == sccp.SubsystemProhibited && news.PointCode == e.sent.V.DPC && news.SSN == e.called.SSN {
 			e.prohibited = ber.Some(news)
 		}
 	case !received && !e.sent.Set:
 		e.sent = ber.Some(label)
-		_, _ = e.called.Parse(s.Called), e.calling.Parse(s.Calling) // they are our own
+		_, _ = e.called.ParseAs(e.SS7, s.Called), e.calling.ParseAs(e.SS7, s.Calling) // they are our own
 	case received && s.Type.IsReturn():
 		e.returned = ber.Some(s.Cause)
 	case received:
 		e.answered = true
+	}
+}
+
+func (e *Evidence) noteVariant(fits [3]sccp.Fit) {
+	if best := slices.Max(fits[:]); best.Outweighs(fits[e.SS7]) {
+		e.foreign = ber.Some(m3ua.Variant(slices.Index(fits[:], best)))
 	}
 }
 
@@ -102,7 +114,7 @@ func (e *Evidence) Result() string {
 	case e.returned.Set:
 		return "returned: " + e.returned.V.String()
 	case e.withdrawn():
-		return e.withdrawal.String()
+		return e.withdrawal.Describe(e.SS7)
 	case e.refusal != nil:
 		return e.refusal.String()
 	case e.lost != "":
@@ -114,15 +126,17 @@ func (e *Evidence) Result() string {
 // Advice is the package's Advice, put right by what was seen.
 func (e *Evidence) Advice(f stats.Failure) string {
 	switch cause := measure.Cause(f.Cause); {
+	case e.foreign.Set && (cause == measure.SCCPReturn || cause == measure.TssfTimeout):
+		return fmt.Sprintf("SCCP: the peer's messages are in the %s format, and capload's were in the %s format; try --ss7 %s", e.foreign.V, e.SS7, e.foreign.V.Name())
 	case cause == measure.SCCPReturn && e.returned.V <= sccp.NoTranslationForAddress:
 		return e.untranslated(f.Detail)
 	case cause != measure.LinkDown && cause != measure.TssfTimeout:
 	case e.withdrawn():
-		return fmt.Sprintf("M3UA: the STP sent %s, so it cannot deliver to point code %d; check --dpc, the STP's routes, and that the SCP is connected to it",
-			e.withdrawal, e.sent.V.DPC)
+		return fmt.Sprintf("M3UA: the STP sent %s, so it cannot deliver to point code %s; check --dpc, the STP's routes, and that the SCP is connected to it",
+			e.withdrawal.Describe(e.SS7), e.SS7.Format(e.sent.V.DPC))
 	case e.prohibited.Set:
-		return fmt.Sprintf("SCCP: the network sent SSP, so subsystem %d at point code %d is out of service; check --scp-ssn, and that the SCP is running",
-			e.prohibited.V.SSN, e.prohibited.V.PointCode)
+		return fmt.Sprintf("SCCP: the network sent SSP, so subsystem %d at point code %s is out of service; check --scp-ssn, and that the SCP is running",
+			e.prohibited.V.SSN, e.SS7.Format(e.prohibited.V.PointCode))
 	case e.refusal != nil && !e.answered:
 		return fmt.Sprintf("M3UA: the peer refused the first message with %s; check --rc, --na and --exchange", e.refusal)
 	case e.lost != "" && cause == measure.LinkDown:
@@ -131,7 +145,7 @@ func (e *Evidence) Advice(f stats.Failure) string {
 	case e.answered: // so the routing is right
 		return "CAP: the SCP was reached, but fell silent: " + f.Detail + "; look at its log, or allow more time with --tssf"
 	case e.undecoded:
-		return "SCCP: an answer came, but not as ITU connectionless SCCP; look at it with --pcap"
+		return "SCCP: an answer came, but not as connectionless SCCP; look at it with --pcap"
 	case e.congestion != nil:
 		return fmt.Sprintf("M3UA: the STP sent %s and no answer came, so it may have discarded the message; try again when it is not congested", e.congestion)
 	default:
@@ -153,8 +167,10 @@ func (e *Evidence) untranslated(detail string) string {
 	switch {
 	case e.called.RouteOnSSN:
 		advice += "check --dpc and --scp-ssn, or try --route-on gt"
+	case e.returned.V == sccp.NoTranslationForNature && e.SS7 == m3ua.ANSI: // whose titles have no nature of address
+		advice += "check --ss7, --gt-form, --translation-type and --gt-plan, or try --route-on ssn"
 	case e.returned.V == sccp.NoTranslationForNature:
-		advice += "check --gt-form, --translation-type, --gt-nature and --gt-plan, or try --route-on ssn"
+		advice += "check --gt-form, --translation-type, --gt-nature, --gt-plan and --ss7, or try --route-on ssn"
 	default:
 		advice += "check " + e.titleSetting() + ", or try --route-on ssn"
 	}
@@ -164,7 +180,7 @@ func (e *Evidence) untranslated(detail string) string {
 // silence names only what was sent.
 func (e *Evidence) silence() string {
 	l := e.sent.V
-	other, there, back := "If the peer is the SCP itself, try --route-on ssn", "--dpc, --ni, --rc, --scp-ssn", "--opc"
+	other, there, back := "If the peer is the SCP itself, try --route-on ssn", "--ss7 (it is "+e.SS7.Name()+"), --dpc, --ni, --rc, --scp-ssn", "--opc"
 	if e.called.RouteOnSSN {
 		other = "If the peer expects global titles, try --route-on gt"
 	} else {
@@ -174,8 +190,8 @@ func (e *Evidence) silence() string {
 		back += " and --ssf-gt"
 	}
 	return fmt.Sprintf("SCCP: nothing came back, so the first message or its answer was lost in routing.\n"+
-		"It went from %s to %s, with OPC %d, DPC %d and NI %d.\n%s.\nOtherwise check %s, and that the network routes %s back to capload%s",
-		e.calling, e.called, l.OPC, l.DPC, l.NI, other, there, back, e.probeHint())
+		"It went from %s to %s, with OPC %s, DPC %s and NI %d.\n%s.\nOtherwise check %s, and that the network routes %s back to capload%s",
+		e.calling, e.called, e.SS7.Format(l.OPC), e.SS7.Format(l.DPC), l.NI, other, there, back, e.probeHint())
 }
 
 func (e *Evidence) probeHint() string {

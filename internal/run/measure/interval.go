@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/stats"
 )
 
@@ -85,6 +86,7 @@ type Sample struct {
 	MSISDN   string        `json:"msisdn"`
 	IMSI     string        `json:"imsi"`
 	Whole    bool          `json:"whole"` // no message is missing
+	SS7      m3ua.Variant  `json:"ss7,omitempty"`
 	Messages []Message     `json:"messages"`
 }
 

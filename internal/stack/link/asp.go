@@ -33,6 +33,7 @@ const ackTimeout = 2 * time.Second
 
 // ASPConfig is the M3UA settings of an association.
 type ASPConfig struct {
+	Variant           m3ua.Variant
 	RoutingContext    ber.Opt[uint32]
 	NetworkAppearance ber.Opt[uint32]
 	Identifier        ber.Opt[uint32] // of the first association; the others count up

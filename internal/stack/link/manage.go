@@ -85,9 +85,9 @@ func (a *Association) logDestinations(state State) {
 	for _, pc := range a.asp.destinations() {
 		switch was, is := slices.Contains(a.cutOff, pc), slices.Contains(now, pc); {
 		case is && !was:
-			a.logAs(fmt.Sprintf("%s to point code %d", a.name, pc), Lost, a.asp.routes.problem)
+			a.logAs(fmt.Sprintf("%s to point code %s", a.name, a.asp.Variant.Format(pc)), Lost, a.asp.routes.problem)
 		case was && !is:
-			a.logAs(fmt.Sprintf("%s to point code %d", a.name, pc), Restored, "available")
+			a.logAs(fmt.Sprintf("%s to point code %s", a.name, a.asp.Variant.Format(pc)), Restored, "available")
 		}
 	}
 	a.cutOff = now
@@ -107,11 +107,11 @@ func (a *Association) note(m m3ua.Message) {
 	switch m.Kind() {
 	case m3ua.ERR:
 		code, _ := m.Uint(m3ua.TagErrorCode)
-		a.log(Warning, m.String()+a.asp.advice(m3ua.ErrorCode(code)))
+		a.log(Warning, m.Describe(a.asp.Variant)+a.asp.advice(m3ua.ErrorCode(code)))
 	case m3ua.DUNA, m3ua.SCON, m3ua.DUPU, m3ua.DRST:
-		a.log(Warning, m.String())
+		a.log(Warning, m.Describe(a.asp.Variant))
 	case m3ua.NTFY, m3ua.DAVA, m3ua.RegReq, m3ua.RegRsp:
-		a.log(Info, m.String())
+		a.log(Info, m.Describe(a.asp.Variant))
 	}
 }
 

@@ -110,7 +110,7 @@ func (a *asp) reachability(now clock.Time, m m3ua.Message) {
 	}
 	a.routes.unavailable = set
 	if len(a.cutOff()) > before {
-		a.routes.problem = "M3UA: the STP sent " + m.String() + ": it has no route there; check --dpc"
+		a.routes.problem = "M3UA: the STP sent " + m.Describe(a.Variant) + ": it has no route there; check --dpc"
 		a.routes.auditAt = now.Add(ackTimeout)
 	}
 }

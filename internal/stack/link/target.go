@@ -17,7 +17,8 @@ type Own struct {
 	Local              *Address
 	RoutingContext     ber.Opt[uint32]
 	PeerRoutingContext ber.Opt[uint32]
-	DPC                ber.Opt[m3ua.PointCode]
+	DPC                ber.Opt[m3ua.PointCode] // as ITU reads WrittenDPC, until the profile has said otherwise
+	WrittenDPC         m3ua.WrittenPointCode
 }
 
 const separators = "?&,"
@@ -46,7 +47,8 @@ func (o *Own) set(name, value string) (err error) {
 		o.PeerRoutingContext, err = parseContext(value)
 	case "dpc":
 		o.DPC.Set = true
-		o.DPC.V, err = m3ua.ParsePointCode(value)
+		o.WrittenDPC, err = m3ua.ParsePointCode(value)
+		o.DPC.V, _ = o.WrittenDPC.In(m3ua.ITU)
 	default:
 		err = errors.New("a target takes local=, rc=, peer_rc= and dpc=, each with a value; give further targets apart")
 	}
@@ -74,7 +76,7 @@ func (o Own) String() string {
 		settings = append(settings, fmt.Sprint("peer_rc=", o.PeerRoutingContext.V))
 	}
 	if o.DPC.Set {
-		settings = append(settings, fmt.Sprint("dpc=", o.DPC.V))
+		settings = append(settings, fmt.Sprint("dpc=", o.WrittenDPC))
 	}
 	if settings == nil {
 		return ""

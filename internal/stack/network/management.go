@@ -26,11 +26,11 @@ type subsystem struct {
 	ssn       sccp.SSN
 }
 
-func (s subsystem) String() string {
+func (s subsystem) name(v m3ua.Variant) string {
 	if s.ssn == sccp.ManagementSSN {
-		return fmt.Sprintf("SCCP at point code %d", s.pointCode)
+		return "SCCP at point code " + v.Format(s.pointCode)
 	}
-	return fmt.Sprintf("subsystem %d at point code %d", s.ssn, s.pointCode)
+	return fmt.Sprintf("subsystem %d at point code %s", s.ssn, v.Format(s.pointCode))
 }
 
 // Prohibited is the subsystems that are out of service, with the words for
@@ -79,16 +79,16 @@ func (r *Receiver) Prohibited() Prohibited {
 
 // manage takes a message for SCCP management.
 func (r *Receiver) manage(in *Indication, at clock.Time, from Port) {
-	m, ok := sccp.ParseManagement(in.Data)
+	m, ok := sccp.ParseManagement(r.Own.Variant, in.Data)
 	about := subsystem{m.PointCode, m.SSN}
 	switch {
 	case !ok || in.Returned.Set:
 	case m.Type == sccp.SubsystemTest && (slices.Contains(r.SSNs, m.SSN) || m.SSN == sccp.ManagementSSN): // Q.714 5.3.4.3
 		m.Type = sccp.SubsystemAllowed
 		reply, framer := in.Reply(), Framer{Type: sccp.UDT}
-		from.Send(framer.Append(nil, from.Scope(), &reply, m.Append(nil)))
+		from.Send(framer.Append(nil, from.Scope(), &reply, m.Append(nil, r.Own.Variant)))
 	case m.Type == sccp.SubsystemProhibited && m.SSN > sccp.ManagementSSN: // Q.714 5.3.2
-		r.prohibit(statusTest{subsystem: about, refusal: about.String() + " is prohibited", due: at.Add(testPeriod)})
+		r.prohibit(statusTest{subsystem: about, refusal: about.name(r.Own.Variant) + " is prohibited", due: at.Add(testPeriod)})
 	case m.Type == sccp.SubsystemAllowed: // Q.714 5.3.3; any also shows that the node's SCCP is back
 		r.allow(func(t statusTest) bool {
 			return t.pointCode == m.PointCode && (t.ssn == m.SSN || t.ssn == sccp.ManagementSSN || m.SSN == sccp.ManagementSSN)
@@ -105,7 +105,7 @@ func (r *Receiver) Indicate(at clock.Time, m m3ua.Message) {
 	service, unequipped := m.UnavailableUser()
 	if affected := m.Affected(); service == m3ua.ServiceSCCP && len(affected) > 0 {
 		about := subsystem{affected[0].First, sccp.ManagementSSN}
-		r.prohibit(statusTest{subsystem: about, refusal: about.String() + " is unavailable", due: at.Add(testPeriod), last: unequipped})
+		r.prohibit(statusTest{subsystem: about, refusal: about.name(r.Own.Variant) + " is unavailable", due: at.Add(testPeriod), last: unequipped})
 	}
 }
 
@@ -132,7 +132,7 @@ func (r *Receiver) allow(concerned func(statusTest) bool) {
 	s.tests = slices.DeleteFunc(s.tests, func(t statusTest) bool {
 		over := concerned(t)
 		if over {
-			r.Warn("SCCP: " + t.String() + " is allowed again")
+			r.Warn("SCCP: " + t.name(r.Own.Variant) + " is allowed again")
 		}
 		return over
 	})
@@ -155,15 +155,16 @@ func (r *Receiver) Audit(now clock.Time, via Port, unavailable func(m3ua.PointCo
 			continue
 		}
 		t.due, t.last = now.Add(testPeriod), t.ssn == sccp.ManagementSSN
-		e := Envelope{Label: r.Own, Called: manager(t.pointCode), Calling: manager(r.Own.OPC)}
+		e := Envelope{Label: r.Own, Called: r.manager(t.pointCode), Calling: r.manager(r.Own.OPC)}
 		e.Label.DPC = t.pointCode
 		test, framer := sccp.Management{Type: sccp.SubsystemTest, SSN: t.ssn, PointCode: t.pointCode}, Framer{Type: sccp.UDT}
-		via.Send(framer.Append(nil, via.Scope(), &e, test.Append(nil)))
+		via.Send(framer.Append(nil, via.Scope(), &e, test.Append(nil, r.Own.Variant)))
 	}
 }
 
 // manager is the address of SCCP management at a node.
-func manager(pc m3ua.PointCode) []byte {
-	a := sccp.Address{RouteOnSSN: true, SSN: sccp.ManagementSSN, PointCode: ber.Opt[m3ua.PointCode]{V: pc, Set: pc <= sccp.MaxPointCode}}
+func (r *Receiver) manager(pc m3ua.PointCode) []byte {
+	a := sccp.Address{Variant: r.Own.Variant, RouteOnSSN: true, SSN: sccp.ManagementSSN}
+	a.PointCode = ber.Opt[m3ua.PointCode]{V: pc, Set: pc <= sccp.MaxPointCode || a.Variant != m3ua.ITU}
 	return a.Append(nil)
 }

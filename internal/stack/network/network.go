@@ -8,7 +8,7 @@ import (
 	"github.com/capload/capload/internal/wire/sccp"
 )
 
-// Envelope is the addressing of a message. The addresses are encoded.
+// Envelope is the addressing of a message. The addresses are encoded, in the label's variant.
 type Envelope struct {
 	Label           m3ua.Label
 	Called, Calling []byte
@@ -18,7 +18,7 @@ type Envelope struct {
 // relayed the message, unless the calling address routes on a point code.
 func (e *Envelope) Reply() Envelope {
 	reply := Envelope{e.Label.Reversed(), e.Calling, e.Called}
-	reply.Label.DPC = sccp.RoutedTo(e.Calling).Or(reply.Label.DPC)
+	reply.Label.DPC = sccp.RoutedTo(e.Label.Variant, e.Calling).Or(reply.Label.DPC)
 	return reply
 }
 
@@ -26,9 +26,9 @@ func (e *Envelope) Reply() Envelope {
 // 30 digits takes 22 octets.
 const MaxAddressLen = 32
 
-// narrowband is the most SCCP that fits in an MTP3 signal unit (Q.703 2.3.8).
-// An STP may have to pass a message on to such a link.
-const narrowband = 268
+// narrowband is the most that a signal unit holds of routing label and SCCP
+// (Q.703 2.3.8). An STP may have to pass a message on to such a link.
+const narrowband = 272
 
 // Framer wraps TCAP messages in SCCP and M3UA.
 type Framer struct {
@@ -41,7 +41,7 @@ type Framer struct {
 // sccp.MaxData long.
 func (f *Framer) Append(b []byte, scope m3ua.Scope, e *Envelope, data []byte) []byte {
 	m := sccp.Message{Type: f.Type, Class: f.Class, Called: e.Called, Calling: e.Calling, Data: data}
-	room := narrowband - len(e.Called) - len(e.Calling)
+	room := narrowband - e.Label.Variant.LabelLen() - len(e.Called) - len(e.Calling)
 	if f.Type == sccp.LUDT || len(data) <= min(room-f.Type.Overhead(), 0xff) {
 		return appendData(b, scope, e.Label, &m)
 	}

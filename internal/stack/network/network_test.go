@@ -48,7 +48,7 @@ func TestASubsystemTestIsAnsweredOnlyForOurOwn(t *testing.T) {
 	for ssn, want := range map[sccp.SSN]string{146: "SSA (subsystem 146)", 8: ""} {
 		var p port
 		var answer string
-		receiver.Unwrap(new(network.Indication), 1, &p, framer.Append(nil, nil, &e, sccp.Management{Type: sccp.SubsystemTest, SSN: ssn, PointCode: 2}.Append(nil)))
+		receiver.Unwrap(new(network.Indication), 1, &p, framer.Append(nil, nil, &e, sccp.Management{Type: sccp.SubsystemTest, SSN: ssn, PointCode: 2}.Append(nil, m3ua.ITU)))
 		for m := range m3ua.All(p.sent) {
 			answer += new(trace.Decoder).M3UA(m).Title()
 		}

@@ -30,7 +30,7 @@ type Port interface {
 type Receiver struct {
 	SSNs []sccp.SSN   // our subsystems, which tests are answered for
 	Warn func(string) // takes what is discarded, and management news
-	Own  m3ua.Label   // our point code and network, for the tests that we send
+	Own  m3ua.Label   // our variant; our point code and network, for the tests that we send
 
 	subsystems subsystems
 
@@ -59,10 +59,11 @@ func (r *Receiver) Unwrap(in *Indication, at clock.Time, from Port, m m3ua.Messa
 		r.Warn("discarded a message: " + err.Error())
 		return false
 	}
+	label.Variant = r.Own.Variant
 	in.Label, in.Called, in.Calling, in.Data = label, s.Called, s.Calling, s.Data
 	in.Returned, in.Reassembled = ber.Opt[sccp.ReturnCause]{V: s.Cause, Set: s.Type.IsReturn()}, false
 	switch {
-	case sccp.SubsystemOf(s.Called) == sccp.ManagementSSN:
+	case sccp.SubsystemOf(label.Variant, s.Called) == sccp.ManagementSSN:
 		r.manage(in, at, from)
 		return false
 	case !s.Segment.Set:

@@ -102,7 +102,11 @@ func (u *Unwrapper) mtp2(b []byte) {
 // MTP3 takes a message from its service information octet on.
 func (u *Unwrapper) MTP3(b []byte) {
 	const lastManagement = 2
-	switch label, payload := SplitMTP3(b); {
+	label, payload := splitMTP3(b, u.wideLabels)
+	if label.SI == m3ua.ServiceSCCP {
+		u.wideLabels = label.Variant != m3ua.ITU
+	}
+	switch {
 	case payload == nil:
 		u.skip(malformed)
 	case label.SI <= lastManagement:
@@ -116,8 +120,12 @@ func (u *Unwrapper) MTP3(b []byte) {
 
 // SplitMTP3 reads the service information octet and the routing label. Nothing
 // says which label it is, so it is ITU's (Q.704 2.2) unless SCCP is found only
-// after the one with 24-bit point codes, or Japan's with 16.
-func SplitMTP3(b []byte) (l m3ua.Label, payload []byte) {
+// after the one with 24-bit point codes, or Japan's with 16. China's label is
+// laid out as ANSI's, and is given as that.
+func SplitMTP3(b []byte) (l m3ua.Label, payload []byte) { return splitMTP3(b, false) }
+
+// splitMTP3 takes the label for one of 24 bits if wide is set and nothing else shows which it is.
+func splitMTP3(b []byte, wide bool) (l m3ua.Label, payload []byte) {
 	const ituEnd, japanEnd, ansiEnd = 5, 6, 8
 	if len(b) < ituEnd {
 		return l, nil
@@ -125,8 +133,9 @@ func SplitMTP3(b []byte) (l m3ua.Label, payload []byte) {
 	l.SI, l.NI = b[0]&0x0f, b[0]>>6
 	switch {
 	case IsSCCP(b[ituEnd:]):
-	case IsSCCP(after(b, ansiEnd)):
-		l.DPC, l.OPC, l.SLS = sccp.ANSIPointCode(b[1:]), sccp.ANSIPointCode(b[4:]), b[7]
+	case IsSCCP(after(b, ansiEnd)), wide && len(b) > ansiEnd && !IsSCCP(b[japanEnd:]):
+		l.Variant, l.Priority = m3ua.ANSI, b[0]>>4&3
+		l.DPC, l.OPC, l.SLS = sccp.ReadPointCode(l.Variant, b[1:]), sccp.ReadPointCode(l.Variant, b[4:]), b[7]
 		return l, b[ansiEnd:]
 	case IsSCCP(after(b, japanEnd)):
 		l.DPC, l.OPC, l.SLS = m3ua.PointCode(binary.LittleEndian.Uint16(b[1:])), m3ua.PointCode(binary.LittleEndian.Uint16(b[3:])), b[5]&0x0f

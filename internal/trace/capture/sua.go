@@ -32,7 +32,7 @@ func (u *Unwrapper) sua(m m3ua.Message) {
 		u.skip(malformed)
 		return
 	}
-	out := sccp.Message{Type: sccp.LUDT, Called: encodeAddress(called), Calling: encodeAddress(calling), Data: data}
+	out := sccp.Message{Type: sccp.LUDT, Called: called.Append(nil), Calling: calling.Append(nil), Data: data}
 	if m.Kind() == suaReturn {
 		cause, _ := m.Uint(suaCause)
 		out.Type, out.Cause = sccp.LUDTS, sccp.ReturnCause(cause)
@@ -48,13 +48,8 @@ func (u *Unwrapper) sua(m m3ua.Message) {
 	u.emit(unit)
 }
 
-// encodeAddress uses ANSI's coding for a point code that ITU's has no room for.
-func encodeAddress(a sccp.Address) []byte {
-	if a.PointCode.V > sccp.MaxPointCode {
-		return (*sccp.ANSIAddress)(&a).Append(nil)
-	}
-	return a.Append(nil)
-}
+// SUACoding is how the addresses of a Unit from SUA are encoded. It has room for those of any variant.
+const SUACoding = m3ua.China
 
 // suaAddress reads two indicators, and then parameters (RFC 3868 3.10.2).
 func suaAddress(b []byte) (a sccp.Address, ok bool) {
@@ -62,7 +57,7 @@ func suaAddress(b []byte) (a sccp.Address, ok bool) {
 	if len(b) < indicators {
 		return a, false
 	}
-	a.RouteOnSSN = binary.BigEndian.Uint16(b) != routeOnGT
+	a.Variant, a.RouteOnSSN = SUACoding, binary.BigEndian.Uint16(b) != routeOnGT
 	parts := append(m3ua.New(0), b[indicators:]...)
 	if pc, present := parts.Uint(suaPointCode); present {
 		a.PointCode = ber.Some(m3ua.PointCode(pc) & m3ua.MaxPointCode)

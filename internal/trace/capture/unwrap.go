@@ -24,6 +24,8 @@ type Unwrapper struct {
 	depth  int  // of tunnels, in the frame in hand
 	cut    bool // its IP packet is longer than what was captured
 
+	wideLabels bool // the last MTP3 message with SCCP had 24-bit point codes
+
 	packets      map[packetKey]*partialPacket
 	associations map[associationKey]*association
 	connections  map[connectionKey]*connection

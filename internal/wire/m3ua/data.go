@@ -1,36 +1,6 @@
 package m3ua
 
-import (
-	"encoding/binary"
-	"fmt"
-	"strconv"
-	"strings"
-)
-
-// PointCode is a signalling point's address.
-type PointCode uint32
-
-// MaxPointCode is the highest point code that M3UA carries.
-const MaxPointCode = 1<<24 - 1
-
-// ParsePointCode reads a number, or the ITU form zone-area-point (3-8-3 bits).
-func ParsePointCode(s string) (PointCode, error) {
-	parts := strings.FieldsFunc(s, func(r rune) bool { return r == '-' || r == '.' })
-	widths := map[int][]int{1: {24}, 3: {3, 8, 3}}[len(parts)]
-	bad := fmt.Errorf("%q is not a point code: give a number up to %d, or 3-8-3 form up to 7-255-7", s, MaxPointCode)
-	if widths == nil || len(strings.Join(parts, "-")) != len(s) {
-		return 0, bad
-	}
-	var pc PointCode
-	for i, width := range widths {
-		v, err := strconv.ParseUint(parts[i], 10, width)
-		if err != nil {
-			return 0, bad
-		}
-		pc = pc<<width | PointCode(v)
-	}
-	return pc, nil
-}
+import "encoding/binary"
 
 // ServiceSCCP is the service indicator of SCCP (Q.704 14.2.1).
 const ServiceSCCP = 3
@@ -41,6 +11,7 @@ type Label struct {
 	SI, NI   uint8
 	Priority uint8
 	SLS      uint8
+	Variant  Variant // how the point codes and the payload are to be read; it is not sent
 }
 
 // Reversed returns the label of a reply.
@@ -51,14 +22,14 @@ func (l Label) Reversed() Label {
 
 const labelLen = 12
 
-// Data reads a DATA message (RFC 4666 3.3.1).
+// Data reads a DATA message (RFC 4666 3.3.1). The label's Variant is for the caller to set.
 func (m Message) Data() (Label, []byte, error) {
 	v := m.Param(TagProtocolData)
 	if len(v) < labelLen {
 		return Label{}, nil, ErrData
 	}
 	opc, dpc := binary.BigEndian.Uint32(v), binary.BigEndian.Uint32(v[4:])
-	return Label{PointCode(opc), PointCode(dpc), v[8], v[9], v[10], v[11]}, v[labelLen:], nil
+	return Label{PointCode(opc), PointCode(dpc), v[8], v[9], v[10], v[11], ITU}, v[labelLen:], nil
 }
 
 // Scope is the encoded network appearance and routing context that open every

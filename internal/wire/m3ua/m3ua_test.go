@@ -35,12 +35,23 @@ func TestSplitWaitsForAWholeMessageAndRefusesJunk(t *testing.T) {
 }
 
 func TestPointCodes(t *testing.T) {
-	for text, want := range map[string]m3ua.PointCode{"4901": 4901, "2-100-5": 4901, "7.255.7": 16383, "0": 0} {
-		testkit.Equal(t, text, testkit.Must(m3ua.ParsePointCode(text)), want)
+	for text, want := range map[string]string{
+		"4901": "4901 0-19-37", "2-100-5": "4901 2-100-5", "7.255.7": "16383 7-255-7", "0": "0 0-0-0",
+		"8-0-0": "none 8-0-0", "1-2-8": "none 1-2-8", "255-255-255": "none 255-255-255", "16777215": "16777215 255-255-255",
+	} {
+		written := testkit.Must(m3ua.ParsePointCode(text))
+		read := func(v m3ua.Variant) string {
+			if pc, fits := written.In(v); fits {
+				return v.Format(pc)
+			}
+			return "none"
+		}
+		testkit.Equal(t, text, read(m3ua.ITU)+" "+read(m3ua.ANSI), want)
+		testkit.Equal(t, text+" in China", read(m3ua.China), read(m3ua.ANSI))
 	}
-	for _, bad := range []string{"", "8-0-0", "1-2", "1--2-3", "-1", "16777216", "x"} {
+	for _, bad := range []string{"", "256-0-0", "1-2", "1--2-3", "1--3", "-1", "16777216", "x"} {
 		if pc, err := m3ua.ParsePointCode(bad); err == nil {
-			t.Errorf("%q reads as %d", bad, pc)
+			t.Errorf("%q reads as %s", bad, pc)
 		}
 	}
 }

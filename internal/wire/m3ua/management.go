@@ -91,11 +91,13 @@ func (m Message) Affects(pc PointCode) bool {
 // PointCodeRange is the point codes from First to Last.
 type PointCodeRange struct{ First, Last PointCode }
 
-func (r PointCodeRange) String() string {
+func (r PointCodeRange) String() string { return r.describe(ITU) }
+
+func (r PointCodeRange) describe(v Variant) string {
 	if r.First == r.Last {
-		return fmt.Sprintf("point code %d", r.First)
+		return "point code " + v.Format(r.First)
 	}
-	return fmt.Sprintf("point codes %d to %d", r.First, r.Last)
+	return fmt.Sprintf("point codes %s to %s", v.Format(r.First), v.Format(r.Last))
 }
 
 func maskedRange(v uint32) PointCodeRange {
@@ -123,12 +125,15 @@ func (m Message) UnavailableUser() (service uint16, unequipped bool) {
 const maxListed = 8
 
 // String names the message and its main parameters.
-func (m Message) String() string {
-	details := m.details()
+func (m Message) String() string { return m.Describe(ITU) }
+
+// Describe is String, with point codes as a variant writes them.
+func (m Message) Describe(variant Variant) string {
+	details := m.details(variant)
 	for _, tag := range []Tag{TagRoutingKey, TagRegistrationResult, TagDeregistrationResult} {
 		groups := m.Groups(tag)
 		for _, group := range groups[:min(len(groups), maxListed)] {
-			details = append(details, group.details()...)
+			details = append(details, group.details(variant)...)
 		}
 	}
 	if len(details) == 0 {
@@ -137,7 +142,7 @@ func (m Message) String() string {
 	return fmt.Sprintf("%s (%s)", m.Kind(), strings.Join(details, ", "))
 }
 
-func (m Message) details() (details []string) {
+func (m Message) details(variant Variant) (details []string) {
 	add := func(tag Tag, format func(uint32) string) {
 		values := m.Uints(tag)
 		for _, v := range values[:min(len(values), maxListed)] {
@@ -150,7 +155,7 @@ func (m Message) details() (details []string) {
 	numbered := func(what string) func(uint32) string {
 		return func(v uint32) string { return fmt.Sprintf("%s %d", what, v) }
 	}
-	pointCodes := func(v uint32) string { return maskedRange(v).String() }
+	pointCodes := func(v uint32) string { return maskedRange(v).describe(variant) }
 	add(TagErrorCode, func(v uint32) string { return ErrorCode(v).String() })
 	add(TagStatus, func(v uint32) string { return Status(v).String() })
 	add(TagRegistrationStatus, func(v uint32) string { return RegistrationStatus(v).String() })

@@ -16,10 +16,10 @@ type SSN uint8
 // ManagementSSN is the subsystem of SCCP management.
 const ManagementSSN SSN = 1
 
-// GTForm is a global title indicator (Q.713 3.4.1).
+// GTForm is a form of global title, numbered as its indicator in Q.713 3.4.1.
 type GTForm uint8
 
-// The ITU forms of global title, by what comes before the digits.
+// The forms of global title, by what comes before the digits.
 const (
 	NoGT       GTForm = iota
 	GTNature          // nature of address
@@ -36,8 +36,32 @@ type GlobalTitle struct {
 	Digits          number.Digits
 }
 
-// Address is a called or calling party address (Q.713 3.4).
+// ansiForms is the form of title that each ANSI global title indicator stands for (T1.112.3 3.4.1).
+var ansiForms = [...]GTForm{NoGT, GTTypePlan, GTType}
+
+// FormOf returns the form that a global title indicator stands for, if the variant has it.
+func FormOf(v m3ua.Variant, indicator int) (form GTForm, ok bool) {
+	switch {
+	case v != m3ua.ANSI:
+		return GTForm(indicator), indicator <= int(GTFull)
+	case indicator < len(ansiForms):
+		return ansiForms[indicator], true
+	}
+	return NoGT, false
+}
+
+// Indicator is the inverse of FormOf. For a form that ANSI lacks, it gives that of GTTypePlan.
+func (f GTForm) Indicator(v m3ua.Variant) int {
+	if v == m3ua.ANSI && f != NoGT && f != GTType {
+		return 1
+	}
+	return int(f)
+}
+
+// Address is a called or calling party address (Q.713 3.4). China's has a point
+// code of three octets. So has ANSI's, after the subsystem (T1.112.3 3.4).
 type Address struct {
+	Variant    m3ua.Variant // its coding
 	RouteOnSSN bool
 	PointCode  ber.Opt[m3ua.PointCode]
 	SSN        SSN
@@ -47,12 +71,10 @@ type Address struct {
 // MaxPointCode is the highest point code that fits in an ITU address.
 const MaxPointCode = 1<<14 - 1
 
+// The encoding schemes of a title's digits.
 const (
-	hasPointCode = 0x01
-	hasSSN       = 0x02
-	routeOnSSN   = 0x40
-	bcdOdd       = 1
-	bcdEven      = 2
+	bcdOdd  = 1
+	bcdEven = 2
 )
 
 // ErrAddress means that an address does not hold what its indicator announces.
@@ -60,20 +82,38 @@ var ErrAddress = errors.New("SCCP address is cut short or of an unknown form")
 
 // Append appends the address, without a length.
 func (a *Address) Append(b []byte) []byte {
-	indicator := len(b)
-	b = append(b, byte(a.GT.Form)<<2)
+	indicator, title := len(b), a.GT
+	form := title.Form.Indicator(a.Variant)
+	title.Form, _ = FormOf(a.Variant, form)
+	b = append(b, byte(form)<<2)
 	if a.RouteOnSSN {
 		b[indicator] |= routeOnSSN
 	}
-	if a.PointCode.Set {
-		b[indicator] |= hasPointCode
-		b = append(b, byte(a.PointCode.V), byte(a.PointCode.V>>8)&0x3f)
+	if a.Variant == m3ua.ANSI {
+		b[indicator] |= nationalCoding
+		b = a.appendSubsystem(b, indicator, ansiHasSSN)
+		b = a.appendPointCode(b, indicator, ansiHasPointCode)
+	} else {
+		b = a.appendPointCode(b, indicator, ituHasPointCode)
+		b = a.appendSubsystem(b, indicator, ituHasSSN)
 	}
-	if a.SSN != 0 {
-		b[indicator] |= hasSSN
-		b = append(b, byte(a.SSN))
+	return title.append(b)
+}
+
+func (a *Address) appendSubsystem(b []byte, indicator int, bit byte) []byte {
+	if a.SSN == 0 {
+		return b
 	}
-	return a.GT.append(b)
+	b[indicator] |= bit
+	return append(b, byte(a.SSN))
+}
+
+func (a *Address) appendPointCode(b []byte, indicator int, bit byte) []byte {
+	if !a.PointCode.Set {
+		return b
+	}
+	b[indicator] |= bit
+	return appendPointCode(b, a.Variant, a.PointCode.V)
 }
 
 func (g *GlobalTitle) append(b []byte) []byte {
@@ -96,32 +136,45 @@ func (g *GlobalTitle) append(b []byte) []byte {
 	return g.Digits.Append(b, 0)
 }
 
-// Parse replaces a with the address in b.
-func (a *Address) Parse(b []byte) error {
+// Parse is ParseAs for ITU.
+func (a *Address) Parse(b []byte) error { return a.ParseAs(m3ua.ITU, b) }
+
+// ParseAs replaces a with the address in b, which is from a network of that variant.
+func (a *Address) ParseAs(v m3ua.Variant, b []byte) error {
 	*a = Address{}
 	if len(b) == 0 {
 		return ErrAddress
 	}
-	indicator, b := b[0], b[1:]
-	a.RouteOnSSN, a.GT.Form = indicator&routeOnSSN != 0, GTForm(indicator>>2&0x0f)
-	if indicator&hasPointCode != 0 {
-		if len(b) < 2 {
+	indicator, title := b[0], 1
+	v = codingOf(v, indicator)
+	a.Variant, a.RouteOnSSN = v, indicator&routeOnSSN != 0
+	if bit, at := pointCodeAt(v, indicator); indicator&bit != 0 {
+		title += pointCodeLen(v)
+		if at+pointCodeLen(v) > len(b) {
 			return ErrAddress
 		}
-		a.PointCode, b = ber.Some(m3ua.PointCode(b[0])|m3ua.PointCode(b[1]&0x3f)<<8), b[2:]
+		a.PointCode = ber.Some(ReadPointCode(v, b[at:]))
 	}
-	if indicator&hasSSN != 0 {
-		if len(b) < 1 {
+	if bit, at := subsystemAt(v, indicator); indicator&bit != 0 {
+		title++
+		if at >= len(b) {
 			return ErrAddress
 		}
-		a.SSN, b = SSN(b[0]), b[1:]
+		a.SSN = SSN(b[at])
 	}
-	return a.GT.parse(b)
+	form, known := FormOf(v, int(indicator>>2&0x0f))
+	if !known {
+		return ErrAddress
+	}
+	a.GT.Form = form
+	return a.GT.parse(b[title:])
 }
 
+// titleHeaders is the octets before the digits, by form.
+var titleHeaders = [...]int{GTNature: 1, GTType: 1, GTTypePlan: 2, GTFull: 3}
+
 func (g *GlobalTitle) parse(b []byte) error {
-	headers := [...]int{GTNature: 1, GTType: 1, GTTypePlan: 2, GTFull: 3}
-	if g.Form > GTFull || len(b) < headers[g.Form] {
+	if len(b) < titleHeaders[g.Form] {
 		return ErrAddress
 	}
 	var odd bool
@@ -138,53 +191,21 @@ func (g *GlobalTitle) parse(b []byte) error {
 	case GTTypePlan:
 		g.TranslationType, g.Format.Plan, odd = b[0], number.Plan(b[1]>>4), b[1]&0x0f == bcdOdd
 	}
-	g.Digits = number.Unpack(b[headers[g.Form]:], odd)
+	g.Digits = number.Unpack(b[titleHeaders[g.Form]:], odd)
 	return nil
 }
 
-// SubsystemOf returns the subsystem number in an encoded address, or 0.
-func SubsystemOf(address []byte) SSN {
-	if len(address) == 0 || address[0]&hasSSN == 0 {
-		return 0
+// Unfilled returns the digits less a last 0 that may be filler: a title with
+// only a translation type does not say whether it has an odd number of them.
+func (g *GlobalTitle) Unfilled() (digits number.Digits) {
+	n := g.Digits.Len()
+	if g.Form != GTType || n == 0 || g.Digits.Odd() || g.Digits.At(n-1) != 0 {
+		return g.Digits
 	}
-	if i := 1 + 2*int(address[0]&hasPointCode); i < len(address) {
-		return SSN(address[i])
+	for i := range n - 1 {
+		digits.Push(g.Digits.At(i))
 	}
-	return 0
-}
-
-// RoutedTo returns the point code of an encoded address that has one and is
-// routed on its subsystem (Q.714 2.7.5.1).
-func RoutedTo(address []byte) (pc ber.Opt[m3ua.PointCode]) {
-	if len(address) >= 3 && address[0]&(routeOnSSN|hasPointCode) == routeOnSSN|hasPointCode {
-		pc = ber.Some(m3ua.PointCode(word(address, 1) & MaxPointCode))
-	}
-	return pc
-}
-
-// RoutesOnTitle reports whether an encoded address is still to be translated.
-func RoutesOnTitle(address []byte) bool { return len(address) > 0 && address[0]&routeOnSSN == 0 }
-
-// AppendWithSubsystem appends an encoded address with this subsystem number,
-// in place of any that it has.
-func AppendWithSubsystem(b, address []byte, ssn SSN) []byte {
-	at := 1 + 2*int(address[0]&hasPointCode)
-	b = append(append(append(b, address[0]|hasSSN), address[1:at]...), byte(ssn))
-	if address[0]&hasSSN != 0 {
-		at++
-	}
-	return append(b, address[at:]...)
-}
-
-// AppendWithPointCode appends an encoded address. If that has the point code
-// from, it is changed.
-func AppendWithPointCode(b, address []byte, from, to m3ua.PointCode) []byte {
-	start := len(b)
-	b = append(b, address...)
-	if len(address) >= 3 && address[0]&hasPointCode != 0 && m3ua.PointCode(word(address, 1)) == from {
-		b[start+1], b[start+2] = byte(to), byte(to>>8)&0x3f
-	}
-	return b
+	return digits
 }
 
 func (a Address) String() string {
@@ -193,7 +214,7 @@ func (a Address) String() string {
 		parts = append(parts, "GT "+a.GT.Digits.String())
 	}
 	if a.PointCode.Set {
-		parts = append(parts, fmt.Sprintf("PC %d", a.PointCode.V))
+		parts = append(parts, "PC "+a.Variant.Format(a.PointCode.V))
 	}
 	if a.SSN != 0 {
 		parts = append(parts, fmt.Sprintf("SSN %d", a.SSN))

@@ -1,6 +1,10 @@
 package sccp
 
-import "github.com/capload/capload/internal/wire/m3ua"
+import (
+	"cmp"
+
+	"github.com/capload/capload/internal/wire/m3ua"
+)
 
 // ManagementType is an SCMG format identifier (Q.713 5.1.1).
 type ManagementType uint8
@@ -12,12 +16,12 @@ const (
 	SubsystemTest       ManagementType = 3
 )
 
-func (t ManagementType) String() string {
-	if names := [...]string{1: "SSA", "SSP", "SST", "SOR", "SOG", "SSC"}; t >= 1 && int(t) < len(names) {
-		return names[t]
-	}
-	return "SCMG"
-}
+const subsystemCongested ManagementType = 6
+
+// managementNames ends with the three that only ANSI has.
+var managementNames = map[ManagementType]string{1: "SSA", 2: "SSP", 3: "SST", 4: "SOR", 5: "SOG", 6: "SSC", 0xfd: "SBR", 0xfe: "SNR", 0xff: "SRT"}
+
+func (t ManagementType) String() string { return cmp.Or(managementNames[t], "SCMG") }
 
 // Management is an SCMG message: the data of a message to ManagementSSN.
 type Management struct {
@@ -26,15 +30,20 @@ type Management struct {
 	PointCode m3ua.PointCode
 }
 
+// managementLen counts the type, the subsystem, the point code and the multiplicity indicator.
+func managementLen(v m3ua.Variant) int { return 3 + pointCodeLen(v) }
+
 // ParseManagement reads an SCMG message, and reports whether it was whole.
-func ParseManagement(b []byte) (Management, bool) {
-	if len(b) < 5 {
+func ParseManagement(v m3ua.Variant, b []byte) (Management, bool) {
+	if len(b) < managementLen(v) {
 		return Management{}, false
 	}
-	return Management{ManagementType(b[0]), SSN(b[1]), m3ua.PointCode(word(b, 2) & MaxPointCode)}, true
+	return Management{ManagementType(b[0]), SSN(b[1]), ReadPointCode(v, b[2:])}, true
 }
 
 // Append appends the encoding of m.
-func (m Management) Append(b []byte) []byte {
-	return append(b, byte(m.Type), byte(m.SSN), byte(m.PointCode), byte(m.PointCode>>8), 0)
+func (m Management) Append(b []byte, v m3ua.Variant) []byte {
+	const multiplicityUnknown = 0
+	b = append(b, byte(m.Type), byte(m.SSN))
+	return append(appendPointCode(b, v, m.PointCode), multiplicityUnknown)
 }

@@ -1,4 +1,5 @@
-// Package sccp encodes and decodes ITU-T connectionless SCCP (Q.713).
+// Package sccp encodes and decodes connectionless SCCP (Q.713). ANSI's and China's
+// differ from it in their addresses and management messages.
 //
 // A parsed Message aliases its input. Its addresses stay encoded, because most
 // of them are only compared or sent back.
@@ -62,7 +63,18 @@ var returnCauses = [...]string{
 	"SCCP failure", "hop counter violation", "segmentation not supported", "segmentation failure",
 }
 
+// ansiReturnCauses count up from firstANSICause.
+var ansiReturnCauses = [...]string{
+	"message change failure", "invalid INS routing request", "invalid ISNI routing request", "unauthorized message", "message incompatibility",
+	"cannot perform ISNI constrained routing", "redundant ISNI constrained routing", "unable to perform ISNI identification",
+}
+
+const firstANSICause = 0xf7
+
 func (c ReturnCause) String() string {
+	if i := int(c) - firstANSICause; i >= 0 && i < len(ansiReturnCauses) {
+		return ansiReturnCauses[i]
+	}
 	if int(c) < len(returnCauses) {
 		return returnCauses[c]
 	}

@@ -84,10 +84,10 @@ func FuzzMessage(f *testing.F) {
 	f.Fuzz(func(t *testing.T, b []byte) {
 		var m sccp.Message
 		var a sccp.Address
-		if m.Parse(b) == nil && a.Parse(m.Called) == nil && a.SSN != sccp.SubsystemOf(m.Called) {
+		if m.Parse(b) == nil && a.Parse(m.Called) == nil && a.SSN != sccp.SubsystemOf(m3ua.ITU, m.Called) {
 			t.Fatalf("%x has two subsystems", m.Called)
 		}
-		sccp.ParseManagement(m.Data)
+		sccp.ParseManagement(m3ua.ITU, m.Data)
 		new(sccp.Reassembler).Add(0, 1, &m)
 	})
 }
