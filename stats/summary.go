@@ -43,6 +43,7 @@ type Summary struct {
 	Capacity     *Capacity        `json:"capacity,omitempty"`
 
 	Stopped *Stopped `json:"stopped,omitempty"` // set if the run was ended before its time
+	Records *Records `json:"records,omitempty"` // set if call records were kept
 
 	Findings []Finding `json:"findings"`
 	Changes  []Change  `json:"changes"`
@@ -203,7 +204,7 @@ type Threshold struct {
 
 // Finding is something in the run that deserves a look.
 type Finding struct {
-	Kind        string  `json:"kind"` // latency_drift, failure_burst, link_outage, peer_not_reading, stall, drained, paused, too_short or note
+	Kind        string  `json:"kind"` // latency_drift, failure_burst, link_outage, peer_not_reading, stall, drained, paused, too_short, records_lost or note
 	FromSeconds float64 `json:"from_seconds"`
 	ToSeconds   float64 `json:"to_seconds"`
 	Text        string  `json:"text"`

@@ -185,9 +185,8 @@ func (d *initialDP) fillCommon(m *core, c *Call, p *Parties, key *camel.ServiceK
 	}
 }
 
-// reference is unique to the call: 24 bits for the run, and 40 for the call.
 func (d *initialDP) reference(m *core, c *Call) []byte {
-	return binary.BigEndian.AppendUint64(d.buffers[CallReference][:0], uint64(m.cfg.ReferenceSalt)<<40|c.Number&(1<<40-1))
+	return binary.BigEndian.AppendUint64(d.buffers[CallReference][:0], m.cfg.reference(c.Number))
 }
 
 // InitialDP returns the argument that opens the call in hand, with any raw elements of its type's.

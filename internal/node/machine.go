@@ -59,6 +59,7 @@ type core struct {
 	initialDPs  []initialDP      // by call type
 	onHook      *subscriber.Busy // engaged, but not in a call
 	queries     *queryLog        // nil until the HLR is asked
+	accounts    *accounts        // nil unless calls are recorded
 
 	limit      int // on open dialogues
 	requests   int // that are unresolved
@@ -188,6 +189,7 @@ func (m *core) open(a *Arrival) *Call {
 	id, slot, c := m.calls.Open()
 	*c = Call{Arrival: *a, outcome: measure.Released}
 	c.Local, m.slot = id, slot
+	m.openAccount()
 	return c
 }
 

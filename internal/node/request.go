@@ -66,6 +66,9 @@ func (b Books) ResolveAt(at clock.Time, op measure.Operation, r *Request, how Re
 	if b.queries != nil && !b.c.Unsolicited() {
 		b.wait.Elsewhere = b.queries.spent(b.c.Subscriber, b.wait.Sent, at)
 	}
+	if a := b.account(); a != nil {
+		a.noteLatency(&b.wait)
+	}
 	b.host.Waited(b.c, &b.wait)
 }
 

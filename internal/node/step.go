@@ -51,6 +51,9 @@ func (m *core) run() {
 
 // flush is transmit, and reports whether the call is still open.
 func (m *core) flush() (open bool) {
+	if a := m.account(); a != nil {
+		m.observe(a)
+	}
 	m.transmit()
 	if m.c.State == dialogue.Closed {
 		m.finish()
@@ -62,6 +65,9 @@ func (m *core) flush() (open bool) {
 // callOver is the last that the entity has to do with the call.
 func (m *core) callOver() {
 	m.entity.ResolveAll()
+	if a := m.account(); a != nil {
+		m.closeAccount(a)
+	}
 	m.entity.Free()
 	m.offHook()
 	m.host.Over(m.c)
@@ -78,6 +84,9 @@ func (m *core) finish() {
 	}
 	m.last = m.result()
 	m.host.Finished(c, &m.last)
+	if a := m.account(); a != nil {
+		m.putRecord(a)
+	}
 	m.wheel.Set(m.slot, clock.Never)
 	m.calls.Close(c.Local)
 }

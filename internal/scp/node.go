@@ -52,6 +52,8 @@ type Config struct {
 	Seed   uint64
 
 	IdleTest time.Duration // silence after which a dialogue gets an ActivityTest
+
+	CDR CDRConfig
 }
 
 // Defaults returns a prepaid SCP that answers at once and never fails.
@@ -80,7 +82,7 @@ func (c *Config) Check() error {
 	case c.IdleTest < camel.Tenth:
 		return errors.New("the silence before an activity test must be at least 100ms")
 	}
-	return nil
+	return c.CDR.check()
 }
 
 // Counts is the SCP's own books.
@@ -105,6 +107,8 @@ type Counts struct {
 	PeerErrors    uint64 `json:"peer_errors"`    // errors and rejects of its operations, and messages it could not read
 	Expired       uint64 `json:"expired"`        // dialogues that failed an ActivityTest
 	ChargedTenths uint64 `json:"charged_tenths"` // the sum of the final charging reports
+
+	CDRs CDRCounts `json:"cdrs,omitzero"`
 }
 
 // Output takes a message for an association, to be sent at the given time.
@@ -160,6 +164,7 @@ type Node struct {
 	load     load
 	args     arguments
 	lastEnd  clock.Time // when the last delayed End goes out
+	billing  *billing   // nil unless CDRs are written
 
 	// The dialogue in hand.
 	now       clock.Time
@@ -247,6 +252,7 @@ func (n *Node) settle(setTimer bool) {
 	n.writer.Discard()
 	switch {
 	case s.State == dialogue.Closed:
+		n.closeBill()
 		n.wheel.Set(n.slot, clock.Never)
 		n.sessions.Close(s.Local)
 	case setTimer || s.wakeAt != 0:
@@ -281,6 +287,7 @@ func (n *Node) open(link uint8, to *network.Envelope) *session {
 	s.called.set(to.Called)
 	s.calling.set(to.Calling)
 	n.s, n.slot = s, slot
+	n.openBill()
 	return s
 }
 

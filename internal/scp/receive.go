@@ -121,6 +121,7 @@ func (n *Node) trigger(in *network.Indication, msg *tcap.Message, e event) {
 		return
 	}
 	s.terminating = e.op == camel.InitialDP && n.args.initialDP.EventTypeBCSM.V == camel.TermAttemptAuthorized
+	n.charge(e)
 	Services[s.service].handle(n, e)
 }
 
@@ -204,6 +205,7 @@ func (n *Node) decode(c *tcap.Component) (event, bool) {
 		n.noteCharge()
 		fallthrough
 	default:
+		n.charge(e)
 		return e, true
 	}
 	return e, false

@@ -26,6 +26,7 @@ const (
 type File struct {
 	Head     []string          // the first lines
 	At       textfile.Place    // of the row in hand
+	Width    int               // how many fields it has
 	Problems textfile.Problems // the caller adds its own
 
 	// Commented counts the lines that were skipped as comments, and yet look like rows.
@@ -98,6 +99,7 @@ func (f *File) Rows(s Schema, l *Layout) iter.Seq[[]string] {
 			if !f.isRow(s, l, fields) {
 				continue
 			}
+			f.Width = len(fields)
 			clear(row)
 			for i, column := range l.Fields[:min(len(l.Fields), len(fields))] {
 				if column != Unused {

@@ -85,6 +85,7 @@ func (x *gprsSSF) applyCharging() {
 		} else {
 			x.books.NoteGranted(camel.ToTenths(time.Duration(grant) * time.Second))
 		}
+		x.noteGrant(g, grant)
 		if mt.limit == 0 { // a first grant, perhaps in mid-session
 			mt.limit = x.usage(g, x.turn.Now())
 		}
@@ -155,5 +156,6 @@ func (x *gprsSSF) reportUsage(g gauge, used camel.Usage, active bool) {
 		arg.SetTime(reading)
 	}
 	mt.limit, mt.expires, mt.granted, mt.interval = used, 0, false, ber.Opt[camel.Usage]{}
+	x.noteReport(g, used)
 	x.tell(camel.ApplyChargingReportGPRS, arg, true)
 }

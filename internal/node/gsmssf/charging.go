@@ -72,6 +72,9 @@ func (g *gsmSSF) grantsAnew() bool {
 
 func (g *gsmSSF) grant(mt *meter, l camel.Leg, resource camel.CallSegmentID, grant *camel.TimeDurationCharging) {
 	g.books.NoteGranted(grant.MaxCallPeriodDuration)
+	if a := g.books.Account(); a != nil {
+		a.Granted.Time += grant.MaxCallPeriodDuration.Duration()
+	}
 	if mt.state == meterReported {
 		// The wait for this grant counts against it (the delta timer of TS 23.078 4.5.7.1).
 		mt.state, mt.expires = meterRunning, max(g.turn.Now(), mt.periodStart().Add(grant.MaxCallPeriodDuration.Duration()))

@@ -147,4 +147,7 @@ func (g *gsmSSF) reportMeter(mt *meter, end clock.Time, active, expired bool) {
 	}
 	g.tc.Invoke(camel.ApplyChargingReport, report)
 	g.c.flags |= charged
+	if a := g.books.Account(); a != nil {
+		a.Report(mt.since, mt.reading(end).Duration())
+	}
 }

@@ -82,6 +82,9 @@ func Headline(s *stats.Summary) string {
 	if s.Stopped != nil {
 		parts = append(parts, s.Stopped.Text)
 	}
+	if s.Records != nil && s.Records.Lost > 0 {
+		parts = append(parts, human.Plural(s.Records.Lost, "call record")+" lost")
+	}
 	return human.Text(strings.Join(parts, "; "))
 }
 
@@ -134,6 +137,9 @@ func Facts(s *stats.Summary) []Fact {
 	}
 	if len(run.Shards) > 0 {
 		facts = append(facts, Fact{"shards", shards(run.Shards)})
+	}
+	if s.Records != nil {
+		facts = append(facts, Fact{"records", recordsFact(s.Records)})
 	}
 	own := "send lag p99 " + human.Ms(g.LagP99Ms)
 	if g.ShareMaxMs > 0 {

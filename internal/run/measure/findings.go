@@ -114,6 +114,10 @@ func (r *Record) Findings() []stats.Finding {
 	}
 	slices.SortStableFunc(found, func(a, b stats.Finding) int { return cmp.Compare(a.FromSeconds, b.FromSeconds) })
 	found = append(found, r.ownFindings()...)
+	if rows := r.Standing.Records; rows != nil && rows.Lost > 0 {
+		found = append(found, finding("records_lost", 0, r.Elapsed, "%s of %s were lost, so their CDRs cannot be reconciled: %s",
+			human.Count(rows.Lost), human.Plural(rows.Lost+rows.Written, "call record"), rows.Error))
+	}
 	if r.Episodes.Omitted > 0 {
 		found = append(found, finding("note", 0, r.Elapsed, "%d shorter bursts and outages are not listed", r.Episodes.Omitted))
 	}

@@ -41,13 +41,14 @@ func EarlierState(a, b State) State {
 
 // Standing is the figures that are replaced by each report, not added up.
 type Standing struct {
-	State     State         `json:"state"`
-	Window    time.Duration `json:"window"`     // how long measured calls have been falling due
-	Overrun   time.Duration `json:"overrun"`    // how late the last of them was sent
-	GapsUntil time.Duration `json:"gaps_until"` // when the SCP's last CallGap ends
-	CPU       time.Duration `json:"cpu"`
-	MaxRSS    uint64        `json:"max_rss"`
-	Links     []stats.Link  `json:"links"`
+	State     State          `json:"state"`
+	Window    time.Duration  `json:"window"`     // how long measured calls have been falling due
+	Overrun   time.Duration  `json:"overrun"`    // how late the last of them was sent
+	GapsUntil time.Duration  `json:"gaps_until"` // when the SCP's last CallGap ends
+	CPU       time.Duration  `json:"cpu"`
+	MaxRSS    uint64         `json:"max_rss"`
+	Links     []stats.Link   `json:"links"`
+	Records   *stats.Records `json:"records,omitempty"` // nil if none are kept
 }
 
 // EventKind sorts the events of a run.

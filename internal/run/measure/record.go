@@ -117,6 +117,7 @@ func (r *Record) Merge(other *Record) {
 func (s *Standing) Merge(other *Standing) {
 	s.Window, s.Overrun, s.GapsUntil = max(s.Window, other.Window), max(s.Overrun, other.Overrun), max(s.GapsUntil, other.GapsUntil)
 	s.CPU, s.MaxRSS, s.Links = s.CPU+other.CPU, max(s.MaxRSS, other.MaxRSS), append(s.Links, other.Links...)
+	s.Records = addRecords(s.Records, other.Records)
 }
 
 // Note adds a remark for the summary.

@@ -35,6 +35,7 @@ func (z *Summarizer) Summary(r *Record, live bool) *stats.Summary {
 	if r.Capacity == nil {
 		s.Traffic = r.traffic(s)
 	}
+	s.Records = r.Standing.Records
 	for i, name := range r.Rules.Types {
 		g := z.group(r, func(g *Group) bool { return g.Type == i })
 		if withNoise {
