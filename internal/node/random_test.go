@@ -59,6 +59,9 @@ func (s *randomSCP) part(e *end) {
 		if o, _ := code.Lookup(); o.Purpose == purpose && code.In(s.Version) && (code != camel.ReleaseCall && code != camel.CallGap || s.chance(0.2)) || s.chance(0.002) {
 			var argument camel.Value
 			if o.NewArgument != nil {
+				for !code.In(s.Version) { // an operation out of place has an argument of its own version
+					s.Version = []camel.Version{camel.V2, camel.V3, camel.V4, camel.CS1, camel.CS2}[s.IntN(5)]
+				}
 				argument = s.Fill(o.NewArgument())
 			}
 			op(code, argument)(e)
@@ -158,6 +161,11 @@ func runRandomSCP(t *testing.T, seed uint64, steps int) {
 	s.done(s.results...)
 	testkit.Equal(t, "calls finished", len(s.results), s.opened)
 	testkit.Equal(t, "subscribers engaged", len(s.engaged), 0)
+	for _, r := range s.records {
+		if r.Ended < r.Due || r.Used.Time < 0 || r.Used.Time > r.Ended.Sub(r.Due) || r.Used.Time > 0 && r.Answered == 0 || r.Used.Octets < 0 {
+			t.Errorf("a record that cannot be: %+v", r)
+		}
+	}
 }
 
 func TestARandomSCPNeverCausesALeakOrUnbalancesTheBooks(t *testing.T) {

@@ -45,6 +45,7 @@ type rig struct {
 	latencies []string
 	engaged   map[subscriber.Index]bool
 	refusal   string
+	records   []node.CallRecord
 }
 
 // newRig takes the settings of one call type, and overrides for the rest of the profile.
@@ -53,8 +54,11 @@ func newRig(t *testing.T, call string, overrides ...string) *rig {
 	r := &rig{t: t, now: clock.Time(time.Second), engaged: map[subscriber.Index]bool{}}
 	r.cfg = &sim.Check(t, sim.Read(t, "ssfs: 1\ncalls: [{"+call+"}]", overrides...), engine.Whole).Plan.SSF
 	r.machine = node.New(r.cfg, entities.All, r, node.Sizing{IDs: slab.AllIDs, FirstID: 1<<32 - 3, Limit: 1000}, r.now)
+	r.machine.Record(r)
 	return r
 }
+
+func (r *rig) Put(record *node.CallRecord) { r.records = append(r.records, *record) }
 
 func (r *rig) Send(_ *node.Call, e *network.Envelope, message []byte) string {
 	if r.refusal == "" {

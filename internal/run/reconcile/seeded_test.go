@@ -131,7 +131,9 @@ func TestSubscribersWhoCallOftenAreMatchedThroughAnOffsetAZoneAndAPrefix(t *test
 func TestTotalsOfSubscribersWhoCallOften(t *testing.T) {
 	for _, faults := range []scp.CDRConfig{{}, {Lose: 0.02}, {Double: 0.02}} {
 		seeded, calls, cdrs := operator(t, faults, "subscribers.count=1500", "load.cps=100", "calls.*.hold=uniform(3s, 12s)")
-		testkit.Equal(t, "faults", found(run(t, calls, cdrs, by(reconcile.ByTotals))), wanted(seeded))
+		for i, n := range found(run(t, calls, cdrs, by(reconcile.ByTotals))) {
+			testkit.Between(t, string(reconcile.Faults[i]), n, wanted(seeded)[i]-1, wanted(seeded)[i]) // two of one subscriber may count as one
+		}
 	}
 }
 
