@@ -81,10 +81,11 @@ func (f field) complaints() (all []string) {
 
 // recording is messages on their way to tshark, with what capload makes of them.
 type recording struct {
-	file    bytes.Buffer
-	writer  *capture.Writer
-	decoder trace.Decoder
-	ours    []*trace.Message // nil for M3UA management, and for a segment that completes nothing
+	standard string // tshark's name for the SS7 variant, if it is not ITU
+	file     bytes.Buffer
+	writer   *capture.Writer
+	decoder  trace.Decoder
+	ours     []*trace.Message // nil for M3UA management, and for a segment that completes nothing
 }
 
 func (r *recording) add(received bool, m m3ua.Message) {
@@ -105,9 +106,10 @@ func (r *recording) tap(_ int, d link.Direction, _ clock.Time, m m3ua.Message) {
 	r.add(d == link.Received, m)
 }
 
-func dissect(t *testing.T, path string) []field {
+func dissect(t *testing.T, path string, options ...string) []field {
 	t.Helper()
-	out, err := exec.CommandContext(t.Context(), testkit.Tool(t, "tshark"), "-r", path, "-T", "pdml", "-o", "sctp.checksum:CRC-32C").Output()
+	options = append(options, "-r", path, "-T", "pdml", "-o", "sctp.checksum:CRC-32C")
+	out, err := exec.CommandContext(t.Context(), testkit.Tool(t, "tshark"), options...).Output()
 	var tree struct {
 		Packets []field `xml:"packet"`
 	}
@@ -121,7 +123,7 @@ func dissect(t *testing.T, path string) []field {
 // disagreement. It returns tshark's packets.
 func (r *recording) check(t *testing.T) []field {
 	t.Helper()
-	packets := dissect(t, testkit.File(t, "test.pcap", r.file.Bytes()))
+	packets := dissect(t, testkit.File(t, "test.pcap", r.file.Bytes()), "-o", "mtp3.standard:"+cmp.Or(r.standard, "ITU"))
 	if len(packets) != len(r.ours) || len(packets) == 0 {
 		t.Fatalf("tshark read %d of %d packets", len(packets), len(r.ours))
 	}
