@@ -12,7 +12,8 @@ import (
 	"github.com/capload/capload/internal/engine/heap"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/run/session"
-	"github.com/capload/capload/internal/tui"
+	"github.com/capload/capload/traffic"
+	"github.com/capload/capload/tui"
 )
 
 // scenario is one run of the generator: the real thing, with statistics on.
@@ -110,18 +111,13 @@ func (s *scenario) generate(port int) (r Run, err error) {
 	}
 	defer heap.KeepTight()()
 	p := &probe{Engine: e, marks: make(chan mark, 16)}
-	run, err := session.New(session.Config{Profile: checked, Source: p})
+	run, err := session.New(&session.Config{Profile: checked, Source: p})
 	if err != nil {
 		return r, err
 	}
 	if !s.Bare {
-		screen := tcell.NewSimulationScreen("")
-		dashboard, err := tui.New(run, screen, tui.Options{})
-		if err != nil {
-			return r, err
-		}
-		screen.SetSize(200, 60)
-		go func() { _ = dashboard.Show(run.Done()) }() // a simulated screen cannot go away
+		options := tui.Options{Screen: wideScreen{tcell.NewSimulationScreen("")}}
+		go func() { _ = tui.Show(context.Background(), (*traffic.Handle)(run.Handle()), options) }() // a simulated screen cannot fail
 	}
 	measured := make(chan Run)
 	go func() {
@@ -156,4 +152,12 @@ func (s *scenario) between(marks <-chan mark) (r Run) {
 	r.setCost(last.at-first.at, last.cpu-first.cpu)
 	r.AllocsPerCall = float64(last.allocations-first.allocations) / float64(max(1, r.Calls))
 	return r
+}
+
+// wideScreen is a large terminal, which costs the most to draw.
+type wideScreen struct{ tcell.SimulationScreen }
+
+func (s wideScreen) Init() error {
+	defer s.SetSize(200, 60)
+	return s.SimulationScreen.Init()
 }

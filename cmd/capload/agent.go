@@ -3,32 +3,24 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"syscall"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/engine/heap"
+	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/run/cluster"
+	"github.com/capload/capload/traffic"
 )
-
-// clusterFlags is how to reach NATS and, for a controller, whom to wait for.
-type clusterFlags struct {
-	cluster.Access
-	embed  bool
-	agents int
-	wait   time.Duration
-}
 
 // natsVariable keeps credentials out of the process list.
 const natsVariable = "CAPLOAD_NATS_AUTH"
 
-func (f *clusterFlags) addFlags(cmd *cobra.Command) {
+func addNATSFlags(cmd *cobra.Command, f *traffic.NATS) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.URL, "nats", "", "the NATS server's `URL`; credentials go in it, or in "+natsVariable+" as user:password or a token")
 	flags.StringVar(&f.Credentials, "nats-creds", "", "a NATS credentials `FILE`")
@@ -38,12 +30,11 @@ func (f *clusterFlags) addFlags(cmd *cobra.Command) {
 	f.Secret = os.Getenv(natsVariable)
 }
 
-func (f *clusterFlags) addControllerFlags(cmd *cobra.Command) {
-	f.addFlags(cmd)
-	f.wait = 30 * time.Second
-	cmd.Flags().IntVar(&f.agents, "agents", 0, "run on `N` agents")
-	cmd.Flags().BoolVar(&f.embed, "nats-embed", false, "be the NATS server at that URL")
-	parsedVar(cmd.Flags(), &f.wait, chance.ParseDuration, "agents-timeout", "D", "30s", "how long to wait for them")
+func (f *loadFlags) addAgentFlags(cmd *cobra.Command) {
+	addNATSFlags(cmd, &f.agents.NATS)
+	cmd.Flags().IntVar(&f.agents.Count, "agents", 0, "run on `N` agents")
+	cmd.Flags().BoolVar(&f.agents.Embed, "nats-embed", false, "be the NATS server at that URL")
+	option.Var(cmd.Flags(), &f.agents.Timeout, chance.ParseDuration, "agents-timeout", "D", "30s", "how long to wait for them")
 	cmd.MarkFlagsRequiredTogether("nats", "agents")
 	cmd.MarkFlagsMutuallyExclusive("nats", "pcap")
 }
@@ -56,32 +47,8 @@ func clusterError(err error) error {
 	return &exitError{exitNoLink, err}
 }
 
-func (c *conductor) connectAgents(ctx context.Context) error {
-	f := &c.cluster
-	if f.agents < 1 || f.agents > engine.MaxShards {
-		return fmt.Errorf("--agents: give 1 to %d", engine.MaxShards)
-	}
-	conn, err := f.Open(ctx, f.embed, f.wait, say)
-	if err != nil {
-		return clusterError(err)
-	}
-	c.cleanUp = append(c.cleanUp, conn.Close)
-	controller, err := cluster.Recruit(ctx, conn, cluster.Job{Profile: c.Profile, Agents: f.agents, Idle: c.Pilot != nil}, f.wait)
-	if err != nil {
-		return clusterError(err)
-	}
-	warn(controller.Warnings...)
-	c.cleanUp = append(c.cleanUp, controller.Close)
-	c.Source, c.Lead, c.Amend = controller, cluster.Lead, controller.Amend
-	c.Repeat = append(c.Repeat, "--nats", "URL", "--agents", fmt.Sprint(f.agents))
-	if c.Pilot == nil {
-		c.Repeat = append([]string{"run"}, c.Repeat...)
-	}
-	return nil
-}
-
 func agentCommand() *cobra.Command {
-	var f clusterFlags
+	var f traffic.NATS
 	var name string
 	cmd := &cobra.Command{
 		Use:   "agent [PROFILE]",
@@ -91,7 +58,7 @@ func agentCommand() *cobra.Command {
 		Example: "  capload agent --nats nats://192.0.2.10:4222 --target sctp://192.0.2.1:2905 --opc 2-100-1",
 		Args:    cobra.MaximumNArgs(1),
 	}
-	f.addFlags(cmd)
+	addNATSFlags(cmd, &f)
 	_ = cmd.MarkFlagRequired("nats") // it has just been added
 	host, _ := os.Hostname()
 	cmd.Flags().StringVar(&name, "name", host, "the agent's `NAME` in results")
@@ -115,12 +82,12 @@ func agentCommand() *cobra.Command {
 		if !site.HasTarget() {
 			return profile.ErrNoTarget
 		}
-		return runAgent(&f, &cluster.Agent{Name: name, Site: site, OwnTitles: o.given("ssf-gt"), Log: say})
+		return runAgent(cluster.Access(f), &cluster.Agent{Name: name, Site: site, OwnTitles: o.given("ssf-gt"), Log: say})
 	}
 	return cmd
 }
 
-func runAgent(f *clusterFlags, agent *cluster.Agent) error {
+func runAgent(f cluster.Access, agent *cluster.Agent) error {
 	defer heap.KeepTight()()
 	drain, stop := context.WithCancel(context.Background())
 	quit, stopNow := context.WithCancel(context.Background())

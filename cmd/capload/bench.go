@@ -16,6 +16,7 @@ import (
 	"github.com/capload/capload/bench"
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/output/runfolder"
 	"github.com/capload/capload/internal/trace"
 )
@@ -37,8 +38,8 @@ type benchOutput[T any] struct {
 }
 
 func (o *benchOutput[T]) addFlags(cmd *cobra.Command) {
-	parsedVar(cmd.Flags(), &o.format, func(text string) (benchFormat, error) {
-		i, err := oneOf([]string{"table", "json", "benchstat"})(text)
+	option.Var(cmd.Flags(), &o.format, func(text string) (benchFormat, error) {
+		i, err := option.OneOf([]string{"table", "json", "benchstat"})(text)
 		return benchFormat(i), err
 	}, "format", "KIND", "table", "table, json or benchstat")
 	cmd.Flags().BoolVar(&o.json, "json", false, "the same as --format json")
@@ -92,8 +93,8 @@ func benchCommand() *cobra.Command {
 		Args:    cobra.MaximumNArgs(1),
 	}
 	out.addFlags(cmd)
-	parsedVar(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "100ms", "how long to run each")
-	parsedVar(cmd.Flags(), &options.Filter, regexp.Compile, "filter", "REGEXP", "", "run only those whose names match")
+	option.Var(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "100ms", "how long to run each")
+	option.Var(cmd.Flags(), &options.Filter, regexp.Compile, "filter", "REGEXP", "", "run only those whose names match")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		capture := benchCapture{again: out.count > 1}
 		const columns = "%-52s %5v %9s %14s %9s %9v"
@@ -156,7 +157,7 @@ func engineBenchCommand() *cobra.Command {
 		Args: cobra.NoArgs,
 	}
 	out.addFlags(cmd)
-	parsedVar(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "4s", "how long to measure each run")
+	option.Var(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "4s", "how long to measure each run")
 	cmd.Flags().IntVar(&options.Open, "open", 0, "also run with about `N` open dialogues on 100,000 gsmSSFs; 2000000 needs 1 GB and another minute")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		const columns = "%-24s %10s %9s %9s %6s %11s %10s %10s"

@@ -24,8 +24,14 @@ import (
 	"github.com/capload/capload/stats"
 )
 
+// caller places one call. It watches the links too closely for the traffic package.
+type caller struct {
+	session.Config
+	out, pcap string
+}
+
 func callCommand() *cobra.Command {
-	var c conductor
+	var c caller
 	var callType string
 	var probing bool
 	cmd := &cobra.Command{
@@ -44,7 +50,7 @@ func callCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&probing, "probe", false, "if the SCP is not reached, try the other usual address forms, one call each, and print the flags that work")
 	cmd.Flags().StringVar(&c.pcap, "pcap", "", "write the messages to `FILE`, for Wireshark")
 	cmd.Flags().StringVar(&c.out, "out", "", "also write a run folder to `DIR`")
-	cmd.Flags().BoolVar(&c.noTUI, "no-tui", false, "has no effect")
+	cmd.Flags().Bool("no-tui", false, "has no effect")
 	_ = cmd.Flags().MarkHidden("no-tui") // it exists; a script may pass run's flags
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		open := func() (*profile.Document, error) { return o.openOneCall(args, callType) }
@@ -83,8 +89,8 @@ func chosenCall(d *profile.Document) *profile.Call {
 	return &d.Calls[slices.IndexFunc(d.Calls, func(c profile.Call) bool { return c.Weight > 0 })]
 }
 
-func (c *conductor) call(signals <-chan os.Signal, seen *report.Evidence) (err error) {
-	defer c.finish()
+func (c *caller) call(signals <-chan os.Signal, seen *report.Evidence) (err error) {
+	defer c.Close()
 	if !c.Profile.Document.HasTarget() {
 		return profile.ErrNoTarget
 	}
@@ -95,7 +101,7 @@ func (c *conductor) call(signals <-chan os.Signal, seen *report.Evidence) (err e
 	}
 	warn(c.Profile.Warnings...)
 	ladder := newLiveLadder(c.Profile.Document.Network.Variant())
-	c.cleanUp = append(c.cleanUp, ladder.close)
+	c.Defer(ladder.close)
 	ladder.note("connecting to " + strings.Join(c.Profile.Document.TargetNames(), " "))
 	summary, events, err := c.place(signals, seen, engine.Options{Tap: ladder.tap, Log: ladder.event})
 	if err != nil {
@@ -105,8 +111,8 @@ func (c *conductor) call(signals <-chan os.Signal, seen *report.Evidence) (err e
 }
 
 // place connects, makes the call and disconnects.
-func (c *conductor) place(signals <-chan os.Signal, seen *report.Evidence, options engine.Options) (*stats.Summary, []measure.Event, error) {
-	defer c.finish()
+func (c *caller) place(signals <-chan os.Signal, seen *report.Evidence, options engine.Options) (*stats.Summary, []measure.Event, error) {
+	defer c.Close()
 	seen.RouteBy, seen.SS7 = chosenCall(c.Profile.Document).RouteBy, c.Profile.Document.Network.Variant()
 	options.Tap = engine.Taps(options.Tap, func(_ int, d link.Direction, _ clock.Time, m m3ua.Message) { seen.Message(d == link.Received, m) })
 	log := options.Log
@@ -118,19 +124,16 @@ func (c *conductor) place(signals <-chan os.Signal, seen *report.Evidence, optio
 			log(e)
 		}
 	}
-	err := untilSignal(signals, func(ctx context.Context) (err error) {
-		c.Source, err = connectLocal(ctx, c.Profile.Plan, c.pcap, options, &c.cleanUp)
-		return err
-	})
+	err := untilSignal(signals, func(ctx context.Context) error { return c.Connect(ctx, c.pcap, options, say) })
 	if err != nil {
 		return nil, nil, err
 	}
-	s, err := session.New(c.Config)
+	s, err := session.New(&c.Config)
 	if err != nil {
 		return nil, nil, err
 	}
 	var watching sync.WaitGroup
-	watching.Go(func() { seen.Interrupted = obey(s, signals, nil) })
+	watching.Go(func() { seen.Interrupted = obey(s, signals, func() {}) })
 	summary := s.Run()
 	watching.Wait()
 	return summary, s.Snapshot().Events, nil

@@ -111,7 +111,7 @@ func (p *prober) run(failed *profile.Document) {
 			continue
 		}
 		tried = append(tried, line)
-		c, seen := conductor{}, new(report.Evidence)
+		c, seen := caller{}, new(report.Evidence)
 		c.Profile = checked
 		_, _, err = c.place(p.signals, seen, engine.Options{})
 		switch {

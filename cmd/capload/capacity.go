@@ -8,12 +8,14 @@ import (
 
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/run/capacity"
+	"github.com/capload/capload/traffic"
 )
 
 func capacityCommand() *cobra.Command {
-	var c conductor
-	var s capacity.Settings
+	var s traffic.Search
+	c := loadFlags{Options: traffic.Options{Search: &s}}
 	cmd := &cobra.Command{
 		Use:   "capacity [PROFILE]",
 		Short: "Find the highest rate that reliably holds the thresholds",
@@ -27,25 +29,20 @@ Gapped calls count as not carried.`,
 		ValidArgsFunction: completeProfile,
 	}
 	flags := cmd.Flags()
-	parsedVar(flags, &s.From, aboveZero(parseRate), "from", "N", fmt.Sprint(capacity.DefaultFrom), "the first rate, in calls/s")
-	parsedVar(flags, &s.To, aboveZero(parseRate), "to", "N", fmt.Sprint(capacity.DefaultTo), "never go above this rate")
-	parsedVar(flags, &s.Step, chance.ParseDuration, "step-duration", "D", "", "the length of a full step (default: three call lengths, and at least 10s)")
-	parsedVar(flags, &s.Precision, aboveZero(parseShare), "precision", "SHARE", human.Percent(capacity.DefaultPrecision, 1), "stop narrowing at this gap between a pass and a failure")
+	option.Var(flags, &s.From, aboveZero(option.Rate), "from", "N", fmt.Sprint(capacity.DefaultFrom), "the first rate, in calls/s")
+	option.Var(flags, &s.To, aboveZero(option.Rate), "to", "N", fmt.Sprint(capacity.DefaultTo), "never go above this rate")
+	option.Var(flags, &s.Step, chance.ParseDuration, "step-duration", "D", "", "the length of a full step (default: three call lengths, and at least 10s)")
+	option.Var(flags, &s.Precision, aboveZero(option.Share), "precision", "SHARE", human.Percent(capacity.DefaultPrecision, 1), "stop narrowing at this gap between a pass and a failure")
 	flags.BoolVar(&s.Beyond, "beyond", false, "then offer 120%, 150% and 200% of the result, and time the recovery")
 	o := addOverrides(cmd, targetSettings[:1], loadSettings, callSettings, siteSettings, networkSettings[1:]).withSet(cmd)
 	c.addFlags(cmd)
-	c.cluster.addControllerFlags(cmd)
+	c.addAgentFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		d, err := o.open(args)
 		if err != nil {
 			return err
 		}
-		checked, search, err := capacity.Prepare(d, s)
-		if err != nil {
-			return err
-		}
-		c.Profile, c.Pilot, c.Repeat = checked, search, search.Repeat()
-		return c.conduct()
+		return c.run(d)
 	}
 	return cmd
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/output/report"
 	"github.com/capload/capload/internal/output/runfolder"
 )
@@ -22,8 +23,8 @@ func compareCommand() *cobra.Command {
 			"Where the runs are too short to tell, it says so.\n\nThe exit code is 1 for a regression, and 4 if A passed and B is invalid.",
 		Args: cobra.ExactArgs(2),
 	}
-	parsedVar(cmd.Flags(), &tolerance, parseTolerance, "tolerance", "SHARE", "10%", "how much worse than A's a figure of B may be")
-	parsedVar(cmd.Flags(), &noise, chance.ParseDuration, "noise", "D", "1ms", "a latency may always rise by this much")
+	option.Var(cmd.Flags(), &tolerance, parseTolerance, "tolerance", "SHARE", "10%", "how much worse than A's a figure of B may be")
+	option.Var(cmd.Flags(), &noise, chance.ParseDuration, "noise", "D", "1ms", "a latency may always rise by this much")
 	cmd.RunE = func(_ *cobra.Command, dirs []string) error {
 		var runs [2]*runfolder.Result
 		for i, dir := range dirs {
@@ -46,11 +47,11 @@ func compareCommand() *cobra.Command {
 	return cmd
 }
 
-// parseTolerance is parseShare, but a percentage may be above 100.
+// parseTolerance is option.Share, but a percentage may be above 100.
 func parseTolerance(text string) (float64, error) {
 	var percent float64
 	if _, err := fmt.Sscanf(text, "%g%%", &percent); err == nil && percent > 100 {
 		return percent / 100, nil
 	}
-	return parseShare(text)
+	return option.Share(text)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/paste"
@@ -39,11 +40,11 @@ The exit code is 2 if anything could not be decoded; the rest is still printed.`
 		Args:    cobra.MinimumNArgs(1),
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print one line of JSON for each TCAP message")
-	parsedVar(cmd.Flags(), &decoder.Version, parseCAP, "cap", "1|2|3|4", "", "the version of dialogues whose start is missing (default: the latest that fits)")
-	parsedVar(cmd.Flags(), &decoder.Version, parseINAP, "inap", "cs1|cs2", "", inapHelp)
+	option.Var(cmd.Flags(), &decoder.Version, option.CAP, "cap", "1|2|3|4", "", "the version of dialogues whose start is missing (default: the latest that fits)")
+	option.Var(cmd.Flags(), &decoder.Version, parseINAP, "inap", "cs1|cs2", "", inapHelp)
 	addSS7Flag(cmd, &decoder.SS7)
 	cmd.MarkFlagsMutuallyExclusive("cap", "inap")
-	parsedVar(cmd.Flags(), &decoder.Operation, trace.ParseOperation, "operation", "NAME", "", "take the hex as a bare argument of this operation, such as initialDP")
+	option.Var(cmd.Flags(), &decoder.Operation, trace.ParseOperation, "operation", "NAME", "", "take the hex as a bare argument of this operation, such as initialDP")
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		if negativeByte.MatchString(err.Error()) {
 			return errors.New("a negative number looks like a flag: put -- before the octets")
@@ -56,8 +57,8 @@ The exit code is 2 if anything could not be decoded; the rest is still printed.`
 
 // addSS7Flag is for the commands that read captures.
 func addSS7Flag(cmd *cobra.Command, variant *ber.Opt[m3ua.Variant]) {
-	parsedVar(cmd.Flags(), variant, func(text string) (ber.Opt[m3ua.Variant], error) {
-		i, err := oneOf(m3ua.VariantNames)(strings.ToLower(text))
+	option.Var(cmd.Flags(), variant, func(text string) (ber.Opt[m3ua.Variant], error) {
+		i, err := option.OneOf(m3ua.VariantNames)(strings.ToLower(text))
 		return ber.Some(m3ua.Variant(i)), err
 	}, ss7Setting.flag, ss7Setting.value, "", "the variant of MTP3 and SCCP (default: what each message looks like)")
 }

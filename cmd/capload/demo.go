@@ -2,18 +2,18 @@ package main
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/capload/capload/internal/engine"
 	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/input/profile"
-	"github.com/capload/capload/internal/scp"
 	"github.com/capload/capload/internal/stack/link"
-	"github.com/capload/capload/internal/wire/m3ua"
+	"github.com/capload/capload/traffic"
 )
 
 // A demo of a built-in offers calls for this long, and they take some seconds more to end.
@@ -23,8 +23,10 @@ const (
 	demoRate   = "2000"
 )
 
+const scpPrefix = "scp-"
+
 func demoCommand() *cobra.Command {
-	var c conductor
+	var c loadFlags
 	var transport string
 	cmd := &cobra.Command{
 		Use:   "demo [PROFILE]",
@@ -40,15 +42,14 @@ func demoCommand() *cobra.Command {
 	o := addOverrides(cmd, rateSettings, loadSettings, callSettings, siteSettings, aspSettings, routeSettings).withSet(cmd)
 	c.addFlags(cmd)
 	cmd.Flags().StringVar(&transport, "transport", "", "`sctp|tcp` (default: SCTP if this host has it)")
-	behaviour := scp.Defaults()
-	behaviour.Delay, _ = chance.Parse("lognormal(4ms, 2ms)") // a constant
-	behaviour.Grant = 3 * time.Second
-	addBehaviourFlags(cmd.Flags(), "scp-", &behaviour)
-	c.Repeat = []string{"demo"}
-	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		if _, inProfile := f.Value.(*texts); f.Name == "transport" || strings.HasPrefix(f.Name, "scp-") && !inProfile {
-			f.Value = repeated{f.Value, f.Name, &c.Repeat}
-		}
+	settings := []string{"delay=lognormal(4ms, 2ms)", "grant=3s"}
+	usual, _ := option.ParseSCP(settings) // constants; for the help
+	behaviour := pflag.NewFlagSet("", pflag.ContinueOnError)
+	option.AddSCP(behaviour, scpPrefix, &usual)
+	behaviour.SortFlags = false
+	behaviour.VisitAll(func(f *pflag.Flag) {
+		f.Value = collected{f.Value, strings.TrimPrefix(f.Name, scpPrefix), &settings}
+		cmd.Flags().AddFlag(f)
 	})
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		d, err := profile.Open(profileName(args))
@@ -58,37 +59,32 @@ func demoCommand() *cobra.Command {
 		if d.IsBuiltIn() {
 			fitDemo(d, o)
 			if d.Name == "overload" && !cmd.Flags().Changed("scp-capacity") && !cmd.Flags().Changed("scp-overload") {
-				behaviour.Capacity, behaviour.Overload = 1000, scp.Gap
-				c.Repeat = append(c.Repeat, "--scp-capacity", fmt.Sprint(behaviour.Capacity), "--scp-overload", scp.OverloadNames[behaviour.Overload])
+				settings = append(settings, "capacity=1000", "overload=gap")
 			}
 		}
 		if err := o.apply(d); err != nil {
 			return err
 		}
-		server, err := c.startDemoSCP(behaviour, link.Transport(transport), d.Network.Variant())
+		c.SCP, err = startDemoSCP(d, link.Transport(transport), settings)
 		if err != nil {
 			return err
 		}
-		defer server.Close()
-		d.Network.Targets, d.Network.Listen, d.Network.Local = []link.Address{server.Links.Listening()}, nil, nil
-		if c.Profile, err = d.Check(engine.Whole); err != nil {
-			return err
-		}
-		return c.conduct()
+		defer c.SCP.Close()
+		return c.run(d)
 	}
 	return cmd
 }
 
-// repeated is a flag that is no part of the profile, and so belongs in the command that repeats the run.
-type repeated struct {
+// collected is a flag of the SCP's. It is checked at once, and passed on as it was written.
+type collected struct {
 	pflag.Value
-	name  string
-	words *[]string
+	name     string
+	settings *[]string
 }
 
-func (r repeated) Set(text string) error {
-	*r.words = append(*r.words, "--"+r.name, text)
-	return r.Value.Set(text)
+func (c collected) Set(text string) error {
+	*c.settings = append(slices.DeleteFunc(*c.settings, func(s string) bool { return strings.HasPrefix(s, c.name+"=") && c.name != "inap-context" }), c.name+"="+text)
+	return c.Value.Set(text)
 }
 
 // fitDemo makes a built-in profile short, keeping its shape.
@@ -107,25 +103,19 @@ func fitDemo(d *profile.Document, o *overrides) {
 	}
 }
 
-func (c *conductor) startDemoSCP(behaviour scp.Config, transport link.Transport, v m3ua.Variant) (*scp.Server, error) {
-	note := "the SCP was capload's own reference, in the same process, over "
+func startDemoSCP(d *profile.Document, transport link.Transport, settings []string) (*traffic.SCP, error) {
 	switch {
 	case transport == "" && link.HaveSCTP():
-		transport, note = link.SCTP, note+"SCTP"
+		transport = link.SCTP
 	case transport == "":
-		transport, note = link.TCP, note+"TCP: this host has no SCTP"
-	case transport == link.SCTP || transport == link.TCP:
-		note += map[link.Transport]string{link.SCTP: "SCTP", link.TCP: "TCP"}[transport]
-	default:
+		transport = link.TCP
+	case transport != link.SCTP && transport != link.TCP:
 		return nil, fmt.Errorf("--transport: %q is not sctp or tcp", transport)
 	}
-	if err := behaviour.Check(); err != nil {
-		return nil, err
+	for i := range d.Calls {
+		if call := &d.Calls[i]; call.INAP != nil && call.Context != nil && !slices.Contains(settings, "inap-context="+string(*call.Context)) {
+			settings = append(settings, "inap-context="+string(*call.Context))
+		}
 	}
-	c.Notes = append(c.Notes, note)
-	server, err := scp.Start(behaviour, link.Config{ASP: link.ASPConfig{Variant: v}, Listen: &link.Address{Transport: transport, Hosts: []string{"127.0.0.1"}}})
-	if err != nil {
-		return nil, &exitError{exitNoLink, err}
-	}
-	return server, nil
+	return traffic.StartSCP(traffic.SCPOptions{Listen: string(transport) + "://127.0.0.1:0", SS7: d.Network.Variant().Name(), Settings: settings})
 }

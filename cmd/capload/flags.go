@@ -158,36 +158,6 @@ func (o *overrides) open(args []string) (*profile.Document, error) {
 	return d, o.apply(d)
 }
 
-// parsed is a flag with a parser of its own.
-type parsed[T any] struct {
-	target      *T
-	parse       func(string) (T, error)
-	name, shown string
-}
-
-func (p *parsed[T]) String() string { return p.shown }
-func (p *parsed[T]) Type() string   { return p.name }
-
-func (p *parsed[T]) Set(text string) (err error) {
-	*p.target, err = p.parse(text)
-	return err
-}
-
-// parsedVar adds such a flag. Shown is its default, for the help.
-func parsedVar[T any](flags *pflag.FlagSet, target *T, parse func(string) (T, error), name, value, shown, help string) {
-	flags.Var(&parsed[T]{target, parse, value, shown}, name, help)
-}
-
-func parseRate(text string) (float64, error) {
-	rate, err := profile.ParseRate(text)
-	return float64(rate), err
-}
-
-func parseShare(text string) (float64, error) {
-	share, err := profile.ParseShare(text)
-	return float64(share), err
-}
-
 func explainFlag(cmd *cobra.Command, err error) error {
 	unknown, ok := errors.AsType[*pflag.NotExistError](err)
 	if !ok {

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/input/infer"
+	"github.com/capload/capload/internal/input/option"
 )
 
 func fromPcapCommand() *cobra.Command {
@@ -35,7 +36,7 @@ func fromPcapCommand() *cobra.Command {
 			return err
 		},
 	}
-	parsedVar(cmd.Flags(), &assumed.Version, parseINAP, "inap", "cs1|cs2", "", inapHelp)
+	option.Var(cmd.Flags(), &assumed.Version, parseINAP, "inap", "cs1|cs2", "", inapHelp)
 	addSS7Flag(cmd, &assumed.SS7)
 	return cmd
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/version"
 	"github.com/capload/capload/stats"
+	"github.com/capload/capload/traffic"
 )
 
 // exitCode is what scripts see.
@@ -67,13 +68,15 @@ Exit codes: 0 pass; 1 fail; 2 bad flags or input; 3 no link came up; 4 invalid
 	}
 	cobra.EnableCommandSorting = false
 	root.AddCommand(demoCommand(), callCommand(), runCommand(), capacityCommand(), scpCommand(), profileCommand(),
-		reportCommand(), compareCommand(), decodeCommand(), benchCommand(), agentCommand())
+		reportCommand(), compareCommand(), decodeCommand(), benchCommand(), agentCommand(), versionCommand())
 	root.SetFlagErrorFunc(explainFlag)
 
 	err := root.Execute()
 	code := exitUsage
 	if exit, ok := errors.AsType[*exitError](err); ok {
 		code, err = exit.code, exit.err
+	} else if errors.Is(err, traffic.ErrNoLink) {
+		code = exitNoLink
 	} else if err == nil {
 		return exitPass
 	}
@@ -81,6 +84,15 @@ Exit codes: 0 pass; 1 fail; 2 bad flags or input; 3 no link came up; 4 invalid
 		fmt.Fprintln(os.Stderr, "capload:", human.Lines(err.Error()))
 	}
 	return code
+}
+
+func versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "version",
+		Short: "Print the version",
+		Args:  cobra.NoArgs,
+		Run:   func(*cobra.Command, []string) { fmt.Println("capload version", version.String()) },
+	}
 }
 
 // say tells the user something on the way, apart from the result.

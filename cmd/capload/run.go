@@ -1,16 +1,15 @@
 package main
 
 import (
-	"errors"
-
 	"github.com/spf13/cobra"
 
 	"github.com/capload/capload/internal/engine"
+	"github.com/capload/capload/internal/input/option"
+	"github.com/capload/capload/traffic"
 )
 
 func runCommand() *cobra.Command {
-	var c conductor
-	shard := engine.Whole
+	var c loadFlags
 	cmd := &cobra.Command{
 		Use:   "run [PROFILE]",
 		Short: "Load an SCP, and measure it",
@@ -22,24 +21,20 @@ func runCommand() *cobra.Command {
 	}
 	o := addOverrides(cmd, runSettings).withSet(cmd)
 	c.addFlags(cmd)
-	parsedVar(cmd.Flags(), &shard, engine.ParseShard, "shard", "I/N", "", "run share I, from 1, of N")
-	parsedVar(cmd.Flags(), &c.StartAt, parseStartTime, "start-at", "TIME", "", "offer the first call then: RFC 3339, HH:MM:SS or Unix seconds")
-	c.cluster.addControllerFlags(cmd)
+	option.Var(cmd.Flags(), &c.Shard, parseShard, "shard", "I/N", "", "run share I, from 1, of N")
+	option.Var(cmd.Flags(), &c.StartAt, parseStartTime, "start-at", "TIME", "", "offer the first call then: RFC 3339, HH:MM:SS or Unix seconds")
+	c.addAgentFlags(cmd)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		d, err := o.open(args)
 		if err != nil {
 			return err
 		}
-		if shard != engine.Whole {
-			c.Repeat = []string{"run", "--shard", shard.String()}
-			if c.cluster.URL != "" {
-				return errors.New("with --nats the controller hands out the shards; leave out --shard")
-			}
-		}
-		if c.Profile, err = d.Check(shard); err != nil {
-			return err
-		}
-		return c.conduct()
+		return c.run(d)
 	}
 	return cmd
+}
+
+func parseShard(text string) (traffic.Shard, error) {
+	shard, err := engine.ParseShard(text)
+	return traffic.Shard{Index: shard.Index, Of: shard.Count}, err
 }

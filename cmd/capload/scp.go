@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -14,6 +13,7 @@ import (
 
 	"github.com/capload/capload/internal/engine/chance"
 	"github.com/capload/capload/internal/human"
+	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
 	"github.com/capload/capload/internal/stack/link"
@@ -38,8 +38,8 @@ func scpCommand() *cobra.Command {
 	cmd.Flag("opc").Usage = "the point code that --register asks for (default 2)"
 	cmd.Flag("listen").Usage = "where to listen; with no host, on loopback (default: port 2905, over SCTP if this host has it)"
 	cmd.Flag("connect").Usage = "connect to an STP or a listening capload, instead"
-	addBehaviourFlags(cmd.Flags(), "", &behaviour)
-	parsedVar(cmd.Flags(), &duration, chance.ParseDuration, "duration", "D", "", "stop after this long")
+	option.AddSCP(cmd.Flags(), "", &behaviour)
+	option.Var(cmd.Flags(), &duration, chance.ParseDuration, "duration", "D", "", "stop after this long")
 	cmd.RunE = func(*cobra.Command, []string) error {
 		d := profile.New("scp")
 		d.Network.OPC = d.Network.DPC // where a generator's calls go by default
@@ -102,13 +102,4 @@ func serveSCP(behaviour scp.Config, links link.Config, duration time.Duration) e
 	}
 	server.Close()
 	return json.NewEncoder(os.Stdout).Encode(server.Counts())
-}
-
-func oneOf(names []string) func(string) (int, error) {
-	return func(text string) (int, error) {
-		if i := slices.Index(names, text); i >= 0 {
-			return i, nil
-		}
-		return 0, errors.New(human.Suggest(text, names))
-	}
 }

@@ -24,6 +24,8 @@ const (
 	maxSlowSteps = 4096
 	// maxPauses is how many are remembered: on a busy host, more may follow before a reader catches up.
 	maxPauses = 16
+	// catchUp is how long after a pause a message may still have been waiting through it.
+	catchUp = 50 * time.Millisecond
 	// What a worker sends after a pause comes in a burst, which takes an SCP at nearly
 	// 90% of its capacity this many times the pause to work off.
 	burstLasts = 8
@@ -125,8 +127,9 @@ func (d *delays) arrived(a link.Arrival, read clock.Time) clock.Time {
 	if read.Sub(at) > pauseAfter { // a pause that the worker slept through
 		at = min(at, d.idleSince)
 	}
-	for i := maxPauses - 1; i >= 0 && d.pauses[i].to > a.Earliest; i-- {
-		at = min(at, d.pauses[i].from)
+	for i, next := maxPauses-1, read; i >= 0 && d.pauses[i].to > a.Earliest && next.Sub(d.pauses[i].to) < catchUp; i-- {
+		next = d.pauses[i].from
+		at = min(at, next)
 	}
 	return max(at, a.Earliest)
 }

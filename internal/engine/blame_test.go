@@ -1,6 +1,7 @@
 package engine_test
 
 import (
+	"cmp"
 	"fmt"
 	"testing"
 	"time"
@@ -71,4 +72,25 @@ func TestAnSCPsStallIsNotTakenForOurOwn(t *testing.T) {
 	s := r.Go()
 	testkit.Equal(t, "verdict", s.Verdict, stats.Fail)
 	testkit.Between(t, "the SCP's longest", s.Latency["initial_dp"].SCP.MaxMs, 500-2*40, 501) // less a pause for the blur, and one for flow control
+}
+
+// hiccup is a clock on which capload is stopped once, for 5 ms.
+type hiccup struct {
+	*sim.Run
+	at clock.Time
+}
+
+func (h *hiccup) After(d time.Duration) <-chan time.Time {
+	s, end := h.Simulation, h.Now().Add(d)
+	h.at = cmp.Or(h.at, s.Now.Add(3050*time.Millisecond))
+	if s.Now < h.at && h.at < end && !s.RunUntil(h.at) {
+		s.Pause(5*time.Millisecond, link.TCP)
+	}
+	return h.Run.After(max(0, end.Sub(s.Now)))
+}
+
+func TestAShortPauseEarlyInAnSCPsStallDoesNotExcuseTheRest(t *testing.T) {
+	r := sim.New(t, "prepaid", "load.cps=1000", "load.duration=8s", "thresholds=initial_dp.p99<100ms")
+	r.SCP.StallAt, r.SCP.StallFor, r.Config.Clock = 3*time.Second, 500*time.Millisecond, &hiccup{Run: r}
+	testkit.Between(t, "the SCP's longest", r.Go().Latency["initial_dp"].SCP.MaxMs, 490, 501)
 }

@@ -20,7 +20,7 @@ func search(t *testing.T, s capacity.Settings, config scp.Config, overrides ...s
 		t.Fatal(err)
 	}
 	r := sim.Of(checked)
-	r.Config.Pilot, r.SCP = search, config
+	r.Config.Search, r.SCP = search, config
 	summary := r.Go()
 	sim.Balanced(t, summary)
 	testkit.Equal(t, "open at the SCP", r.Node.Counts().Open, 0)

@@ -28,7 +28,7 @@ func prepare(t *testing.T, s capacity.Settings, config scp.Config, overrides ...
 	t.Helper()
 	checked, search, err := capacity.Prepare(sim.Read(t, "calls: [{cap: 3, ring: 50ms, hold: 100ms}]\nssfs: 20\nload: {drain: 1s, workers: 1}", overrides...), s)
 	r := sim.Of(testkit.Must(checked, err))
-	r.Config.Pilot, r.SCP = search, config
+	r.Config.Search, r.SCP = search, config
 	return r
 }
 

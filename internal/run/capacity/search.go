@@ -21,7 +21,7 @@ import (
 // MaxSteps bounds a search. Each step takes two of the 256 phases.
 const MaxSteps = 120
 
-// Search steers a run. It is a session.Pilot.
+// Search steers a run. It is a session.Search.
 type Search struct {
 	settings   Settings
 	life, tssf time.Duration

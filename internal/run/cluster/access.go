@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -23,6 +24,11 @@ type Access struct {
 	Credentials          string // files
 	CA, Certificate, Key string
 }
+
+// Address is the URL without any credentials, for the record.
+func (a *Access) Address() string { return userInfo.ReplaceAllString(a.URL, "$1") }
+
+var userInfo = regexp.MustCompile(`^(\w+://)?.*@`)
 
 // Conn is a connection, and the server if it is our own.
 type Conn struct {

@@ -2,6 +2,7 @@ package session
 
 import (
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/capload/capload/internal/engine/schedule"
@@ -38,7 +39,7 @@ func (s *Session) steer(pieces []schedule.Piece) time.Duration {
 func (s *Session) adjust(change func(c *control, rate float64) string) {
 	s.command(func() {
 		c, at := &s.control, max(0, s.elapsed()+s.Lead)
-		if s.Pilot != nil || c.stopped || at >= c.current.End {
+		if s.Search != nil || c.stopped || at >= c.current.End {
 			return
 		}
 		rate := c.rate
@@ -69,6 +70,9 @@ func (c *control) pieces(at time.Duration) (pieces []schedule.Piece) {
 }
 
 func (c *control) set(rate float64) string {
+	if math.IsNaN(rate) {
+		rate = 0
+	}
 	c.manual, c.rate = true, min(max(rate, 0), schedule.MaxRate)
 	return fmt.Sprintf("rate set to %s calls/s", human.Number(c.rate))
 }
@@ -91,15 +95,21 @@ func (s *Session) FollowProfile() {
 	})
 }
 
-// TogglePause stops or restarts new calls. Open calls and the clock go on.
 func (s *Session) TogglePause() {
-	s.adjust(func(c *control, _ float64) string {
-		c.paused = !c.paused
-		if c.paused {
-			return "paused"
-		}
-		return "resumed"
-	})
+	s.adjust(func(c *control, _ float64) string { return c.pause(!c.paused) })
+}
+
+// SetPaused does one or the other.
+func (s *Session) SetPaused(paused bool) {
+	s.adjust(func(c *control, _ float64) string { return c.pause(paused) })
+}
+
+func (c *control) pause(paused bool) string {
+	c.paused = paused
+	if paused {
+		return "paused"
+	}
+	return "resumed"
 }
 
 // Drain ends the offering. Open calls get their time, and are then hung up.
@@ -117,8 +127,8 @@ func (s *Session) drain(why string) {
 	}
 	s.control.stopped = true
 	s.noteStop()
-	if s.Pilot != nil {
-		s.Pilot.Stop(&s.record)
+	if s.Search != nil {
+		s.Search.Stop(&s.record)
 	}
 	s.log(measure.Changed, why)
 	s.steer(nil)

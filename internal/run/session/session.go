@@ -1,4 +1,4 @@
-// Package session conducts a run. Once a second it takes a report from the
+// Package session is a run in progress. Once a second it takes a report from the
 // generator, adds it to the record, writes the run folder and publishes a
 // snapshot; in between it passes on the user's commands.
 //
@@ -36,8 +36,8 @@ type Source interface {
 	Done() <-chan struct{}
 }
 
-// Pilot steers a run by its results, as a capacity search does.
-type Pilot interface {
+// Search steers a run by its results.
+type Search interface {
 	// Begin is called before the run starts, to say what is to come.
 	Begin(r *measure.Record)
 	// Observe is called after each report.
@@ -64,7 +64,7 @@ type Config struct {
 	Profile *profile.Checked
 	Source  Source
 	Folder  *runfolder.Folder // may be nil
-	Pilot   Pilot             // may be nil
+	Search  Search            // may be nil
 	StartAt time.Time         // zero is at once
 	Lead    time.Duration     // how long an order takes to reach the source
 	Repeat  []string
@@ -72,6 +72,8 @@ type Config struct {
 	Clock   Clock // nil is the real one
 	// Amend, which may be nil, adds what only the source knows to the record.
 	Amend func(*measure.Record)
+
+	deferred []func()
 }
 
 // Period is the time between reports.
@@ -98,14 +100,15 @@ type Session struct {
 	events     []measure.Event // ours, for the next report
 	diskError  string
 	breaches   int
+	result     *stats.Summary
 }
 
-// New prepares a session, and claims its folder.
-func New(c Config) (*Session, error) {
+// New prepares a session, and claims its folder. Unless it fails, it takes over the closing of c.
+func New(c *Config) (*Session, error) {
 	if c.Clock == nil {
 		c.Clock = realClock{}
 	}
-	s := &Session{Config: c, commands: make(chan func(), 64), done: make(chan struct{})}
+	s := &Session{Config: *c, commands: make(chan func(), 64), done: make(chan struct{})}
 	d, p := c.Profile.Document, c.Profile.Plan
 	s.origin = c.Clock.Now().Add(c.Lead + 2*time.Millisecond)
 	var salt string
@@ -135,13 +138,14 @@ func New(c Config) (*Session, error) {
 		s.noteDisk(err)
 	}
 	s.record.Standing.State = measure.Waiting
-	if c.Pilot != nil {
-		c.Pilot.Begin(&s.record)
+	if c.Search != nil {
+		c.Search.Begin(&s.record)
 	}
 	if c.Amend != nil {
 		c.Amend(&s.record)
 	}
 	s.publish(0)
+	c.deferred = nil
 	return s, nil
 }
 
@@ -156,15 +160,16 @@ func holding(p *engine.Plan) (mean time.Duration) {
 	return mean
 }
 
-// Run conducts the run to its end.
+// Run takes the run to its end.
 func (s *Session) Run() *stats.Summary {
 	defer close(s.done)
+	defer s.Close()
 	if s.StartAt.IsZero() { // New has taken a moment, which must not count as lag
 		s.origin = max(s.origin, s.Clock.Now().Add(s.Lead+time.Millisecond))
 	}
 	s.Source.Start(s.origin)
-	if s.Pilot != nil {
-		s.Pilot.Observe(&s.record, new(measure.Interval), s.steer)
+	if s.Search != nil {
+		s.Search.Observe(&s.record, new(measure.Interval), s.steer)
 	}
 	for due := s.Clock.After(s.untilNextReport()); ; {
 		select {
@@ -194,15 +199,16 @@ func (s *Session) untilNextReport() time.Duration {
 }
 
 func (s *Session) finish() *stats.Summary {
-	if s.Pilot != nil {
-		s.Pilot.Stop(&s.record)
+	if s.Search != nil {
+		s.Search.Stop(&s.record)
 	}
 	if s.quitting.Load() {
 		s.log(measure.Changed, "quit at once")
 		s.noteStop()
 	}
 	s.report(true)
-	return s.summarizer.Summary(&s.record, false)
+	s.result = s.summarizer.Summary(&s.record, false)
+	return s.result
 }
 
 func (s *Session) report(final bool) {
@@ -219,9 +225,9 @@ func (s *Session) report(final bool) {
 	if s.Amend != nil {
 		s.Amend(&s.record)
 	}
-	if s.Pilot != nil && !final && !s.control.stopped {
-		s.Pilot.Observe(&s.record, in, s.steer)
-		if s.Pilot.GaveUp() {
+	if s.Search != nil && !final && !s.control.stopped {
+		s.Search.Observe(&s.record, in, s.steer)
+		if s.Search.GaveUp() {
 			s.Source.Quit()
 		}
 	}
@@ -254,7 +260,7 @@ func (s *Session) noteDisk(err error) {
 const breachReports = 5
 
 func (s *Session) stopIfBreached() {
-	if !s.Profile.Document.StopEarly || s.Pilot != nil || s.control.stopped {
+	if !s.Profile.Document.StopEarly || s.Search != nil || s.control.stopped {
 		return
 	}
 	thresholds := s.snapshot.Load().Summary.Thresholds
@@ -277,6 +283,12 @@ func (s *Session) stopIfBreached() {
 
 // Done is closed when Run returns.
 func (s *Session) Done() <-chan struct{} { return s.done }
+
+// Result waits for that, and is what Run returned.
+func (s *Session) Result() *stats.Summary {
+	<-s.done
+	return s.result
+}
 
 // SwitchName is the MSC address of a switch.
 func (s *Session) SwitchName(id int) string {

@@ -101,6 +101,13 @@ func (s *Session) Watch() clock.Signal {
 	return signal
 }
 
+// Unwatch gives one up.
+func (s *Session) Unwatch(signal clock.Signal) {
+	s.watchers.Lock()
+	defer s.watchers.Unlock()
+	s.watchers.all = slices.DeleteFunc(s.watchers.all, func(other clock.Signal) bool { return other == signal })
+}
+
 // behindMs is the send lag at which the user is told, well before it spoils the verdict.
 const behindMs = 20
 

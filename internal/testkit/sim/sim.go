@@ -102,7 +102,7 @@ func (r *Run) Go() *stats.Summary {
 	if r.Config.Clock == nil {
 		r.Config.Clock = r
 	}
-	r.Session = testkit.Must(session.New(r.Config))
+	r.Session = testkit.Must(session.New(&r.Config))
 	return r.Session.Run()
 }
 

@@ -14,7 +14,7 @@ import (
 // Unwatched is Go without a session, whose snapshots cost more than the calls of
 // a slow run. It is for tests that need hundreds of runs, and uses none of the hooks.
 func (r *Run) Unwatched() *runfolder.Result {
-	checked, pilot := r.Config.Profile, r.Config.Pilot
+	checked, pilot := r.Config.Profile, r.Config.Search
 	s := engine.Simulate(checked.Plan, engine.Options{NoSamples: true})
 	s.Peer = scp.NewNode(r.SCP, s.Deliver, s.Now)
 	record, origin := &measure.Record{Rules: checked.Rules}, s.Now

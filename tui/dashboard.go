@@ -1,5 +1,3 @@
-// Package tui is the dashboard. It reads snapshots and sends commands, and the
-// run never waits for it: a frozen terminal freezes only the picture.
 package tui
 
 import (
@@ -15,8 +13,8 @@ import (
 	"github.com/capload/capload/internal/run/session"
 )
 
-// Run is what the dashboard shows and steers. No method waits.
-type Run interface {
+// source is what the dashboard shows and steers. No method waits.
+type source interface {
 	Snapshot() *session.Snapshot
 	Watch() clock.Signal
 	Switches(into []measure.SwitchCounts) []measure.SwitchCounts
@@ -46,10 +44,10 @@ type passive struct{}
 func (passive) key(*tcell.EventKey, *session.Snapshot) bool { return false }
 func (passive) hint() string                                { return "" }
 
-// Dashboard is the application.
-type Dashboard struct {
+// dashboard is the application.
+type dashboard struct {
 	*tview.Box
-	run    Run
+	run    source
 	app    *tview.Application
 	screen tcell.Screen
 	look   look
@@ -62,15 +60,12 @@ type Dashboard struct {
 	interrupted bool
 }
 
-// Options says what the terminal can do.
-type Options struct{ ASCII, NoColour bool }
-
-// New makes a dashboard on a screen that has not been initialised.
-func New(run Run, screen tcell.Screen, o Options) (*Dashboard, error) {
+// newDashboard makes a dashboard on a screen that has not been initialised.
+func newDashboard(run source, screen tcell.Screen, o Options) (*dashboard, error) {
 	if err := screen.Init(); err != nil {
 		return nil, err
 	}
-	d := &Dashboard{Box: tview.NewBox(), run: run, screen: screen, look: newLook(o)}
+	d := &dashboard{Box: tview.NewBox(), run: run, screen: screen, look: newLook(o)}
 	d.pages = []page{overviewPage{}, new(latencyPage), new(failuresPage), new(typesPage), &switchesPage{run: run}, new(linksPage), new(trendPage)}
 	d.app = tview.NewApplication().SetScreen(initialised{screen}).SetRoot(d, true).SetInputCapture(d.key)
 	return d, nil
@@ -85,9 +80,9 @@ func (initialised) Init() error { return nil }
 // tview's own QueueUpdateDraw does once the application has stopped.
 const refresh = tcell.KeyF64
 
-// Show runs the dashboard until stop is closed or the terminal goes away, and
+// show runs the dashboard until stop is closed or the terminal goes away, and
 // then restores the terminal.
-func (d *Dashboard) Show(stop <-chan struct{}) error {
+func (d *dashboard) show(stop <-chan struct{}) error {
 	returned, drawn := make(chan struct{}), clock.NewSignal()
 	defer close(returned)
 	d.app.SetAfterDrawFunc(func(tcell.Screen) { drawn.Raise() })
@@ -118,7 +113,7 @@ func rateStep(rate float64) float64 {
 	return math.Pow(10, max(0, math.Floor(math.Log10(max(rate, 1)))-2))
 }
 
-func (d *Dashboard) key(e *tcell.EventKey) *tcell.EventKey {
+func (d *dashboard) key(e *tcell.EventKey) *tcell.EventKey {
 	s := d.run.Snapshot()
 	switch {
 	case e.Key() == refresh:
@@ -145,7 +140,7 @@ func (d *Dashboard) key(e *tcell.EventKey) *tcell.EventKey {
 	return nil
 }
 
-func (d *Dashboard) letter(r rune, s *session.Snapshot) {
+func (d *dashboard) letter(r rune, s *session.Snapshot) {
 	steps := map[rune]float64{'+': 1, '-': -1, '*': 10, '/': -10}
 	switch {
 	case r >= '1' && int(r-'1') < len(d.pages):
@@ -169,7 +164,7 @@ func (d *Dashboard) letter(r rune, s *session.Snapshot) {
 	}
 }
 
-func (d *Dashboard) askRate() {
+func (d *dashboard) askRate() {
 	d.complaint = ""
 	d.prompt = tview.NewInputField().SetLabel(" calls/s: ").SetLabelStyle(d.look.strong).SetFieldStyle(d.look.plain.Underline(true)).SetFieldWidth(16)
 	d.prompt.SetBackgroundColor(tcell.ColorDefault)
@@ -191,7 +186,7 @@ func (d *Dashboard) askRate() {
 const minWidth, minHeight = 50, 14
 
 // Draw paints the whole screen from the latest snapshot.
-func (d *Dashboard) Draw(screen tcell.Screen) {
+func (d *dashboard) Draw(screen tcell.Screen) {
 	width, height := screen.Size()
 	all, s := area{screen, &d.look, 0, 0, width, height}, d.run.Snapshot()
 	screen.HideCursor()

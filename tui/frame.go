@@ -18,7 +18,7 @@ import (
 
 // This file is what every page has around it.
 
-func (d *Dashboard) drawHeader(a area, s *session.Snapshot) {
+func (d *dashboard) drawHeader(a area, s *session.Snapshot) {
 	a = a.inset(1)
 	badge, style := d.verdict(s)
 	title, _ := a.left(a.right(0, style.Reverse(true).Bold(true), " "+badge+" ") - 1)
@@ -40,7 +40,7 @@ func (d *Dashboard) drawHeader(a area, s *session.Snapshot) {
 	a.text(0, 3, style, text)
 }
 
-func (d *Dashboard) verdict(s *session.Snapshot) (string, tcell.Style) {
+func (d *dashboard) verdict(s *session.Snapshot) (string, tcell.Style) {
 	switch c := s.Summary.Capacity; {
 	case c != nil && c.Outage != nil:
 		return "OUTAGE", d.look.bad
@@ -65,7 +65,7 @@ func (d *Dashboard) verdict(s *session.Snapshot) (string, tcell.Style) {
 }
 
 // alert is the one thing most worth knowing, and the key that shows more.
-func (d *Dashboard) alert(s *session.Snapshot) (string, tcell.Style) {
+func (d *dashboard) alert(s *session.Snapshot) (string, tcell.Style) {
 	down := slices.IndexFunc(s.Summary.Links, func(l stats.Link) bool { return l.State != link.Active.String() })
 	stuck := slices.IndexFunc(s.Summary.Links, func(l stats.Link) bool { return l.BacklogBytes > 1<<20 })
 	switch sum := s.Summary; {
@@ -116,7 +116,7 @@ func drawProgress(a area, s *session.Snapshot) {
 	}
 }
 
-func (d *Dashboard) drawFooter(a area, s *session.Snapshot) {
+func (d *dashboard) drawFooter(a area, s *session.Snapshot) {
 	if d.prompt != nil {
 		d.prompt.SetRect(a.x, a.y, 28, 1)
 		d.prompt.Draw(a.screen)

@@ -23,7 +23,7 @@ type stage struct {
 	t         *testing.T
 	snapshot  *session.Snapshot
 	screen    tcell.SimulationScreen
-	dashboard *Dashboard
+	dashboard *dashboard
 	orders    []string
 }
 
@@ -46,7 +46,7 @@ func newStage(t *testing.T, r *sim.Run, o Options) *stage {
 	}
 	r.Go()
 	s.Session = r.Session
-	s.dashboard = testkit.Must(New(s, s.screen, o))
+	s.dashboard = testkit.Must(newDashboard(s, s.screen, o))
 	s.screen.SetSize(80, 24)
 	return s
 }
@@ -149,7 +149,7 @@ func TestItSaysWhenCaploadItselfIsBehind(t *testing.T) {
 func TestASearchDrawsLatencyAgainstRate(t *testing.T) {
 	checked, search, err := capacity.Prepare(sim.Read(t, "calls: [{ring: 0s, hold: 100ms}]"), capacity.Settings{From: 100, To: 1e5, Step: 2 * time.Second, Precision: 0.02})
 	r := sim.Of(testkit.Must(checked, err))
-	r.Config.Pilot = search
+	r.Config.Search = search
 	s := newStage(t, r, Options{})
 	testkit.Contains(t, s.press("+p"), "Steps:", "200/s", "warm-up took 0:06", "about", "ms against calls/s")
 	testkit.Equal(t, "orders", len(s.orders), 0)
@@ -173,8 +173,8 @@ func TestAFrozenTerminalDoesNotHoldUpTheRun(t *testing.T) {
 	r, screen, shown := sim.New(t, "prepaid"), frozen{tcell.NewSimulationScreen(""), make(chan struct{}), make(chan struct{})}, make(chan error)
 	r.Each = func(elapsed time.Duration) {
 		if elapsed == time.Second {
-			d := testkit.Must(New(r.Session, screen, Options{}))
-			go func() { shown <- d.Show(r.Session.Done()) }()
+			d := testkit.Must(newDashboard(r.Session, screen, Options{}))
+			go func() { shown <- d.show(r.Session.Done()) }()
 			<-screen.drawing
 		}
 	}

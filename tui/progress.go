@@ -1,47 +1,19 @@
-package main
+package tui
 
 import (
 	"fmt"
+	"io"
 	"strings"
 	"time"
-
-	"github.com/gdamore/tcell/v2"
 
 	"github.com/capload/capload/internal/engine/schedule"
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/output/report"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/run/session"
-	"github.com/capload/capload/internal/tui"
 	"github.com/capload/capload/stats"
+	"github.com/capload/capload/traffic"
 )
-
-// showDashboard reports whether it lasted until the end of the run.
-func showDashboard(s *session.Session, hungUp <-chan struct{}) bool {
-	screen, err := tcell.NewScreen()
-	var d *tui.Dashboard
-	if err == nil {
-		d, err = tui.New(s, screen, tui.Options{ASCII: asciiOnly(), NoColour: noColour()})
-	}
-	if err == nil {
-		stop := make(chan struct{})
-		go func() {
-			select {
-			case <-s.Done():
-			case <-hungUp:
-			}
-			close(stop)
-		}()
-		err = d.Show(stop)
-	}
-	select {
-	case <-s.Done():
-		return true
-	default:
-		say("no dashboard (%v); the run goes on", err)
-		return false
-	}
-}
 
 // Progress lines thin out in a soak.
 const (
@@ -50,18 +22,20 @@ const (
 	soakAfter     = time.Hour
 )
 
-func showProgress(s *session.Session) {
+// Progress writes a line every few seconds, and one for each event, until the run is over.
+func Progress(w io.Writer, h *traffic.Handle) {
+	p, s := progress{out: w}, (*session.Handle)(h).Session()
 	changed, snap := s.Watch(), s.Snapshot()
+	defer s.Unwatch(changed)
 	run := &snap.Summary.Run
-	say("%s: %s against %s", human.Text(run.Profile), human.Plural(run.SSFs, "gsmSSF"), strings.Join(run.Targets, " "))
+	p.say("%s: %s against %s", human.Text(run.Profile), human.Plural(run.SSFs, "gsmSSF"), strings.Join(run.Targets, " "))
 	if c := snap.Summary.Capacity; c != nil {
-		say("each step must hold %s", human.Text(strings.Join(c.Thresholds, ", ")))
-		say("the search should take about %s; it starts with a warm-up", human.Clock(human.Seconds(c.ExpectedSeconds)))
+		p.say("each step must hold %s", human.Text(strings.Join(c.Thresholds, ", ")))
+		p.say("the search should take about %s; it starts with a warm-up", human.Clock(human.Seconds(c.ExpectedSeconds)))
 	}
 	if snap.Elapsed < -time.Second {
-		say("starting at %s", run.Started.Format(time.TimeOnly))
+		p.say("starting at %s", run.Started.Format(time.TimeOnly))
 	}
-	var p progress
 	for {
 		select {
 		case <-s.Done():
@@ -73,6 +47,7 @@ func showProgress(s *session.Session) {
 }
 
 type progress struct {
+	out           io.Writer
 	next          time.Duration
 	events, steps int
 	warning       string
@@ -80,22 +55,26 @@ type progress struct {
 	warm          bool
 }
 
+func (p *progress) say(format string, args ...any) {
+	fmt.Fprintln(p.out, human.Lines(fmt.Sprintf(format, args...)))
+}
+
 func (p *progress) show(s *session.Snapshot) {
 	for _, e := range s.Events[max(0, len(s.Events)-(s.EventCount-p.events)):] {
 		if e.Kind != measure.Info && (e.At > 0 || e.Kind != measure.LinkRestored) {
-			say("%7s  %s", human.Clock(e.At), e.Line())
+			p.say("%7s  %s", human.Clock(e.At), e.Line())
 		}
 	}
 	p.events = s.EventCount
 	if s.Warning != "" && p.warning == "" {
-		say("%7s  warning: %s", human.Clock(s.Elapsed), s.Warning)
+		p.say("%7s  warning: %s", human.Clock(s.Elapsed), s.Warning)
 	}
 	p.warning = s.Warning
 	if c := s.Summary.Capacity; c != nil {
 		p.showSearch(human.Clock(s.Elapsed), c)
 	}
 	if s.State == measure.Draining && p.state == measure.Offering {
-		say("%7s  draining %s; Ctrl-C twice quits at once", human.Clock(s.Elapsed), human.Plural(s.Open, "open call"))
+		p.say("%7s  draining %s; Ctrl-C twice quits at once", human.Clock(s.Elapsed), human.Plural(s.Open, "open call"))
 	}
 	p.state = s.State
 	if len(s.Points) > 0 && s.Elapsed >= p.next && s.State != measure.Done {
@@ -103,18 +82,18 @@ func (p *progress) show(s *session.Snapshot) {
 		if s.Elapsed > soakAfter {
 			p.next += soakEvery - progressEvery
 		}
-		say("%s", progressLine(s))
+		p.say("%s", progressLine(s))
 	}
 }
 
 func (p *progress) showSearch(now string, c *stats.Capacity) {
 	if c.WarmUp != nil && !p.warm {
 		p.warm = true
-		say("%7s  warm-up: %s", now, report.WarmUp(c.WarmUp))
+		p.say("%7s  warm-up: %s", now, report.WarmUp(c.WarmUp))
 	}
 	for ; p.steps < len(c.Steps); p.steps++ {
 		step := &c.Steps[p.steps]
-		say("%7s  step %d at %s calls/s: %s", now, p.steps+1, human.Number(step.CPS), human.Text(report.StepResult(step)))
+		p.say("%7s  step %d at %s calls/s: %s", now, p.steps+1, human.Number(step.CPS), human.Text(report.StepResult(step)))
 	}
 }
 

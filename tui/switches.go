@@ -18,7 +18,7 @@ import (
 // and formats only the rows in view.
 type switchesPage struct {
 	cursor
-	run    Run
+	run    source
 	column int // 0 is by address
 	rows   []measure.SwitchCounts
 	order  []rank

@@ -1,30 +1,33 @@
-package main
+package option
 
 import (
+	"fmt"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
 
 	"github.com/capload/capload/internal/engine/chance"
+	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/scp"
 	"github.com/capload/capload/internal/wire/camel"
 )
 
-func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
+// AddSCP adds the flags that say how the reference SCP behaves.
+func AddSCP(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 	var names []string
 	for _, s := range scp.Services {
 		names = append(names, s.Name)
 	}
-	parsedVar(flags, &c.Service, func(text string) (*scp.Service, error) {
-		i, err := oneOf(names)(text)
+	Var(flags, &c.Service, func(text string) (*scp.Service, error) {
+		i, err := OneOf(names)(text)
 		return scp.Services[i], err
 	}, prefix+"service", "NAME", c.Service.Name, "the service for keys that name none")
-	parsedVar(flags, &c.Delay, chance.Parse, prefix+"delay", "D", c.Delay.String(), "added to every answer: 20ms, uniform(5ms, 50ms), lognormal(20ms, 10ms), ...")
-	parsedVar(flags, &c.Capacity, parseRate, prefix+"capacity", "N", "", "calls/s that it can carry (default: no limit)")
-	parsedVar(flags, &c.Overload, func(text string) (scp.Overload, error) {
-		i, err := oneOf(scp.OverloadNames)(text)
+	Var(flags, &c.Delay, chance.Parse, prefix+"delay", "D", c.Delay.String(), "added to every answer: 20ms, uniform(5ms, 50ms), lognormal(20ms, 10ms), ...")
+	Var(flags, &c.Capacity, Rate, prefix+"capacity", "N", "", "calls/s that it can carry (default: no limit)")
+	Var(flags, &c.Overload, func(text string) (scp.Overload, error) {
+		i, err := OneOf(scp.OverloadNames)(text)
 		return scp.Overload(i), err
 	}, prefix+"overload", "KIND", "queue", "what it does beyond that: "+strings.Join(scp.OverloadNames, ", "))
 	for _, d := range []struct {
@@ -41,18 +44,18 @@ func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 		{&c.PauseEvery, "pause-every", "pause at random, with this mean time in between; 0 never does"},
 		{&c.IdleTest, "activity-test", "test a dialogue that has been silent this long"},
 	} {
-		parsedVar(flags, d.target, chance.ParseDuration, prefix+d.name, "D", chance.FormatDuration(*d.target), d.help)
+		Var(flags, d.target, chance.ParseDuration, prefix+d.name, "D", chance.FormatDuration(*d.target), d.help)
 	}
-	parsedVar(flags, &c.PauseFor, chance.Parse, prefix+"pause-for", "D", c.PauseFor.String(), "how long a pause holds back every answer; any distribution")
+	Var(flags, &c.PauseFor, chance.Parse, prefix+"pause-for", "D", c.PauseFor.String(), "how long a pause holds back every answer; any distribution")
 	for fault, f := range [scp.FaultKinds][2]string{
 		scp.DropFault: {"drop", "no answer"}, scp.AbortFault: {"abort", "an abort"}, scp.ErrorFault: {"error", "missingCustomerRecord"},
 		scp.RejectFault: {"reject", "a Reject"}, scp.ReleaseFault: {"release", "ReleaseCall"},
 		scp.CutFault: {"cut", "released in mid-call, with cause 31"}, scp.SilenceFault: {"silence", "no answer in mid-call"},
 	} {
-		parsedVar(flags, &c.Faults[fault], parseShare, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
+		Var(flags, &c.Faults[fault], Share, prefix+f[0], "SHARE", "", "the share of calls that get "+f[1])
 	}
-	parsedVar(flags, &c.LastCAP, parseCAP, prefix+"last-cap", "1|2|3|4", "", "refuse any later version of CAP, and propose this one")
-	parsedVar(flags, &c.Contexts, func(text string) ([]*camel.Context, error) {
+	Var(flags, &c.LastCAP, CAP, prefix+"last-cap", "1|2|3|4", "", "refuse any later version of CAP, and propose this one")
+	Var(flags, &c.Contexts, func(text string) ([]*camel.Context, error) {
 		name, err := profile.ParseContext(text)
 		return append(c.Contexts, camel.ForCall.Context(camel.CS1).Renamed(name.OID())), err
 	}, prefix+"inap-context", "OID", "", "a vendor's application context, to serve as INAP CS-1 (repeatable)")
@@ -60,7 +63,20 @@ func addBehaviourFlags(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults, delays and pauses")
 }
 
-func parseCAP(text string) (camel.Version, error) {
-	v, err := profile.ParseCAPVersion(text)
-	return camel.Version(v), err
+// ParseSCP reads those flags from texts such as "abort=1%".
+func ParseSCP(settings []string) (scp.Config, error) {
+	config, flags := scp.Defaults(), pflag.NewFlagSet("", pflag.ContinueOnError)
+	AddSCP(flags, "", &config)
+	for _, setting := range settings {
+		name, value, _ := strings.Cut(setting, "=")
+		if flags.Lookup(name) == nil {
+			var names []string
+			flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+			return config, fmt.Errorf("the SCP has no setting %s; %s", human.Excerpt(name), human.Suggest(name, names))
+		}
+		if err := flags.Set(name, value); err != nil {
+			return config, err
+		}
+	}
+	return config, config.Check()
 }
