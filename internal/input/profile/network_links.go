@@ -19,6 +19,7 @@ type SCTP struct {
 	SACKDelay      *time.Duration `yaml:"sack_delay" range:"1ms..500ms" help:"how long an SCTP acknowledgement may wait"`
 	PathMaxRetrans *int           `yaml:"path_max_retrans" range:"1..1000" help:"retransmissions before an SCTP path counts as unreachable"`
 	MaxRetrans     *int           `yaml:"max_retrans" range:"1..1000" help:"retransmissions before the SCTP association counts as lost"`
+	Bundling       *bool          `yaml:"bundling" help:"let messages that are due together share SCTP packets (default true)"`
 }
 
 func (s *SCTP) config() link.SCTPConfig {
@@ -26,6 +27,7 @@ func (s *SCTP) config() link.SCTPConfig {
 		Streams: uint16(optional(s.Streams).V), RTOInitial: optional(s.RTOInitial).V, RTOMin: optional(s.RTOMin).V, RTOMax: optional(s.RTOMax).V,
 		Heartbeat: optional(s.Heartbeat).V, SACKDelay: optional(s.SACKDelay).V,
 		PathMaxRetrans: uint16(optional(s.PathMaxRetrans).V), MaxRetrans: uint16(optional(s.MaxRetrans).V),
+		NoBundling: s.Bundling != nil && !*s.Bundling,
 	}
 }
 

@@ -19,6 +19,7 @@ type SCTPConfig struct {
 	Heartbeat                  time.Duration
 	SACKDelay                  time.Duration
 	PathMaxRetrans, MaxRetrans uint16
+	NoBundling                 bool // send each message at once, in a packet of its own if the windows allow
 }
 
 // conn is a connected transport. Its writes take whole messages, one after

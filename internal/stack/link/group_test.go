@@ -111,7 +111,7 @@ func TestABatchTakesFewSystemCallsAndNoAllocation(t *testing.T) {
 		reads, writes := client.SystemCalls()
 		t.Logf("for each message: %.3f writes, %.3f reads, %.0f allocations", float64(writes)/perBatch/batches, float64(reads)/perBatch/batches, allocations)
 		testkit.Equal(t, "allocations", allocations, 0)
-		testkit.Between(t, "writes", writes, batches, 2*batches)
+		testkit.Between(t, "writes", writes, batches, 3*batches)
 	})
 }
 

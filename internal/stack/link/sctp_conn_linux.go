@@ -41,25 +41,26 @@ type batch struct {
 	errno   syscall.Errno
 }
 
-// call makes the system call, and reports false if it would have had to wait.
-// It is a raw one for the reason given at rawIO.
-func (b *batch) call(trap, fd uintptr) bool {
+// call makes the system call for the messages from done up to end, and reports
+// false if it would have had to wait. It is a raw one for the reason given at rawIO.
+func (b *batch) call(trap, fd uintptr, end int, flags uintptr) bool {
 	for {
-		n, _, errno := unix.RawSyscall6(trap, fd, uintptr(unsafe.Pointer(&b.headers)), uintptr(b.count), unix.MSG_NOSIGNAL, 0, 0)
-		b.done, b.errno = 0, 0
+		n, _, errno := unix.RawSyscall6(trap, fd, uintptr(unsafe.Pointer(&b.headers[b.done])), uintptr(end-b.done), unix.MSG_NOSIGNAL|flags, 0, 0)
 		switch errno {
 		case unix.EINTR:
 			continue
 		case unix.EAGAIN:
 			return false
 		case 0:
-			b.done = int(n)
+			b.done += int(n)
 		default:
 			b.errno = errno
 		}
 		return true
 	}
 }
+
+func (b *batch) reset() { b.done, b.errno = 0, 0 }
 
 func (b *batch) err(wait error) error {
 	if b.errno != 0 {
@@ -74,6 +75,9 @@ type sctpConn struct {
 	raw     syscall.RawConn
 	name    string
 	streams uint16 // outbound, as negotiated
+	bundles bool
+	room    int // of the send buffer, at the least
+	calls   *systemCalls
 
 	in, out batch
 	pieces  [sctpBatch][sctpPieceLen]byte
@@ -88,8 +92,8 @@ type sctpConn struct {
 	receive, send, trySend func(fd uintptr) bool
 }
 
-func newSCTPConn(file *os.File, calls *systemCalls) (conn, error) {
-	c := &sctpConn{file: file}
+func newSCTPConn(file *os.File, config *SCTPConfig, calls *systemCalls) (conn, error) {
+	c := &sctpConn{file: file, bundles: !config.NoBundling, calls: calls}
 	if err := c.inspect(); err != nil {
 		c.close()
 		return nil, fmt.Errorf("association status: %w", err)
@@ -110,13 +114,12 @@ func newSCTPConn(file *os.File, calls *systemCalls) (conn, error) {
 		c.out.headers[i].header = unix.Msghdr{Iov: &c.out.vectors[i], Iovlen: 1, Control: (*byte)(unsafe.Pointer(info))}
 		c.out.headers[i].header.SetControllen(int(unsafe.Sizeof(*info)))
 	}
-	c.in.count = sctpBatch
 	c.receive = func(fd uintptr) bool {
 		calls.reads.Add(1)
 		c.clock.trying()
-		return c.in.call(unix.SYS_RECVMMSG, fd)
+		return c.in.call(unix.SYS_RECVMMSG, fd, sctpBatch, 0)
 	}
-	c.send = func(fd uintptr) bool { calls.writes.Add(1); return c.out.call(unix.SYS_SENDMMSG, fd) }
+	c.send = c.sendBatch
 	c.trySend = func(fd uintptr) bool { c.send(fd); return true }
 	return c, nil
 }
@@ -138,6 +141,7 @@ func (c *sctpConn) inspect() (err error) {
 }
 
 func (c *sctpConn) read(into []Delivery) ([]Delivery, error) {
+	c.in.reset()
 	if err := c.in.err(c.raw.Read(c.receive)); err != nil {
 		return into, err
 	}
@@ -176,45 +180,5 @@ func (c *sctpConn) read(into []Delivery) ([]Delivery, error) {
 	return into, nil
 }
 
-// stream keeps management on stream 0 and spreads data by link selector, so
-// that one dialogue stays in order (RFC 4666 1.4.7).
-func (c *sctpConn) stream(m m3ua.Message) uint16 {
-	if m.Kind() != m3ua.DATA || c.streams < 2 {
-		return 0
-	}
-	label, _, _ := m.Data()
-	return 1 + uint16(label.SLS)%(c.streams-1)
-}
-
-func (c *sctpConn) writeBatch(b []byte, send func(uintptr) bool) (n int, err error) {
-	c.out.count = 0
-	for m := range m3ua.All(b) {
-		i := c.out.count
-		c.out.vectors[i].Base = &m[0]
-		c.out.vectors[i].SetLen(len(m))
-		c.infos[i].info.Stream = c.stream(m)
-		c.out.count++
-		if c.out.count == sctpBatch {
-			break
-		}
-	}
-	c.out.done = 0
-	err = c.out.err(c.raw.Write(send))
-	for i := range c.out.done {
-		n += int(c.out.vectors[i].Len)
-	}
-	return n, err
-}
-
-func (c *sctpConn) tryWrite(b []byte) (total int, err error) {
-	for full := false; total < len(b) && !full && err == nil; full = c.out.done < c.out.count {
-		var n int
-		n, err = c.writeBatch(b[total:], c.trySend)
-		total += n
-	}
-	return total, err
-}
-
-func (c *sctpConn) write(b []byte) (int, error) { return c.writeBatch(b, c.send) }
-func (c *sctpConn) peer() string                { return c.name }
-func (c *sctpConn) close()                      { _ = c.file.Close() }
+func (c *sctpConn) peer() string { return c.name }
+func (c *sctpConn) close()       { _ = c.file.Close() }

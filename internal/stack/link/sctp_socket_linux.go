@@ -94,7 +94,7 @@ func dialSCTP(ctx context.Context, local *Address, remote Address, config *SCTPC
 		_ = file.Close()
 		return nil, fmt.Errorf("connect: %w", err)
 	}
-	return newSCTPConn(file, calls)
+	return newSCTPConn(file, config, calls)
 }
 
 func awaitAssociation(ctx context.Context, file *os.File) error {
@@ -117,6 +117,7 @@ func awaitAssociation(ctx context.Context, file *os.File) error {
 type sctpListener struct {
 	original *sctp.SCTPListener
 	file     *os.File
+	config   *SCTPConfig
 	calls    *systemCalls
 }
 
@@ -125,7 +126,7 @@ func listenSCTP(a Address, config *SCTPConfig, calls *systemCalls) (listener, er
 	if err != nil {
 		return nil, err
 	}
-	l := &sctpListener{calls: calls}
+	l := &sctpListener{config: config, calls: calls}
 	if l.original, err = adopting(&l.file, config).Listen("sctp", local); err != nil {
 		_ = l.file.Close()
 		return nil, fmt.Errorf("listen on %s: %w", a, err)
@@ -146,7 +147,7 @@ func (l *sctpListener) accept() (conn, error) {
 	if err := cmp.Or(wait, err); err != nil {
 		return nil, err
 	}
-	return newSCTPConn(os.NewFile(uintptr(accepted), "sctp"), l.calls) // options are inherited
+	return newSCTPConn(os.NewFile(uintptr(accepted), "sctp"), l.config, l.calls) // options are inherited
 }
 
 func (l *sctpListener) port() int {
