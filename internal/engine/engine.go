@@ -1,6 +1,6 @@
 // Package engine runs a plan: workers offer its calls on schedule, over its links.
 //
-//	reader ─► sorter ─► inbox ─► worker ─► outbox ─► association
+//	socket ─► sorter ─► inbox ─► worker ─► outbox ─► association
 //	                               │ owns: node.Machine, arrivals, sheet, tapes
 //	Collect ◄── swaps the sheet ───┘
 //
@@ -52,13 +52,17 @@ type Engine struct {
 	ids      slab.IDSpace
 	firstID  uint32
 	workers  []*worker
+	loops    []*loop // none in a simulation
 	links    *link.Group
 	receiver network.Receiver
 	log      eventLog
 
-	stop     chan struct{}
-	stopOnce sync.Once
-	done     chan struct{}
+	stop        chan struct{}
+	stopOnce    sync.Once
+	done        chan struct{}
+	closeOnce   sync.Once
+	linksClosed chan struct{}
+	looping     sync.WaitGroup
 
 	mu       sync.Mutex
 	origin   clock.Time
@@ -87,13 +91,20 @@ func New(p *Plan, options Options) (*Engine, error) {
 	config.Tick = func(now clock.Time, a *link.Association) { e.receiver.Audit(now, a, a.Unavailable().Has) }
 	config.NewReceiver = func(a *link.Association) link.Receiver { return e.newSorter(a, a.Index).receive }
 	var err error
-	e.links, err = link.NewGroup(config)
+	e.loops, err = newLoops(e.workers)
+	if err == nil {
+		config.Poller = e.loops[0].poller
+		e.links, err = link.NewGroup(config)
+	}
+	if err != nil {
+		e.closeLoops()
+	}
 	return e, err
 }
 
 func newEngine(p *Plan, options Options, now func() clock.Time, ports func(int) port) *Engine {
 	e := &Engine{
-		plan: p, now: now, schedule: p.Schedule, stop: make(chan struct{}), done: make(chan struct{}),
+		plan: p, now: now, schedule: p.Schedule, stop: make(chan struct{}), done: make(chan struct{}), linksClosed: make(chan struct{}),
 		ids: slab.AllIDs.Split(p.Shard.Index-1, p.Shard.Count),
 		// An SCP may still hold the dialogues of a run that was killed.
 		firstID: p.SSF.ReferenceSalt * 0x9e3779b1,
@@ -116,20 +127,15 @@ func (e *Engine) Links() *link.Group { return e.links }
 // link comes up, the error says why. Either way, Close must follow.
 func (e *Engine) Connect(ctx context.Context) error {
 	var running sync.WaitGroup
-	defer func() {
-		go func() { running.Wait(); close(e.done) }()
-	}()
-	for _, w := range e.workers {
-		alarm, err := clock.NewAlarm(w.wake)
-		if err != nil {
-			return err
-		}
-		running.Go(func() {
-			defer alarm.Close()
-			w.run(alarm, e.stop)
-			w.inbox.close()
+	running.Add(len(e.loops))
+	for _, l := range e.loops {
+		e.looping.Go(func() {
+			l.run(e.stop)
+			running.Done()
+			l.readUntil(e.linksClosed)
 		})
 	}
+	go func() { running.Wait(); close(e.done) }()
 	e.links.Start()
 	ctx, cancel := context.WithTimeout(ctx, e.plan.ConnectTimeout)
 	defer cancel()
@@ -170,6 +176,13 @@ func (e *Engine) Steer(at time.Duration, pieces []schedule.Piece) {
 // Quit stops the workers at once. Open calls are cut.
 func (e *Engine) Quit() {
 	e.stopOnce.Do(func() { close(e.stop) })
+	e.wakeLoops()
+}
+
+func (e *Engine) wakeLoops() {
+	for _, l := range e.loops {
+		l.alarm.Raise()
+	}
 }
 
 // Done is closed when the workers have stopped.
@@ -183,4 +196,16 @@ func (e *Engine) Close() {
 		e.links.Abandon()
 	}
 	e.links.Close()
+	e.closeLoops()
+}
+
+func (e *Engine) closeLoops() {
+	e.closeOnce.Do(func() {
+		close(e.linksClosed)
+		e.wakeLoops()
+		e.looping.Wait()
+		for _, l := range e.loops {
+			l.close()
+		}
+	})
 }

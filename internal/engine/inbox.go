@@ -22,7 +22,7 @@ type extent struct{ from, to uint32 }
 
 // letter is a received message, already unwrapped by the reader.
 type letter struct {
-	at                             clock.Time // when it was read
+	at                             clock.Time // when it counts as received
 	arrival                        link.Arrival
 	label                          m3ua.Label
 	message, called, calling, data extent
@@ -65,29 +65,43 @@ type inbox struct {
 	spare   []*letters
 	size    int
 	closed  bool
+	muted   bool // the worker will look soon, and need not be woken
+	own     bool // the worker fills it itself, and so neither waits for room nor is woken
 }
 
 // maxSpare bounds the empty batches that are kept.
 const maxSpare = 16
 
-// post hands over a batch and returns an empty one.
-func (in *inbox) post(batch *letters) *letters {
+// post hands over a batch. It returns an empty one, and whether to wake the worker.
+func (in *inbox) post(batch *letters) (empty *letters, wake bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	for in.size >= maxInbox && !in.closed {
+	for in.size >= maxInbox && !in.closed && !in.own {
 		in.room.Wait()
 	}
 	if in.closed {
 		batch.reset()
-		return batch
+		return batch, false
 	}
 	in.waiting, in.size = append(in.waiting, batch), in.size+cap(batch.bytes)
+	wake = !in.muted && !in.own
 	if n := len(in.spare); n > 0 {
 		batch, in.spare = in.spare[n-1], in.spare[:n-1]
-		return batch
+		return batch, wake
 	}
-	return new(letters)
+	return new(letters), wake
 }
+
+// mute says whether posts are to leave the worker asleep, and reports whether any are waiting.
+func (in *inbox) mute(muted bool) (waiting bool) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.muted = muted
+	return len(in.waiting) > 0
+}
+
+// halfFull is for a worker that fills its own inbox, to know when to stop.
+func (in *inbox) halfFull() bool { return in.size >= maxInbox/2 }
 
 // exchange takes back the batches that the worker has read, and returns those
 // that are waiting.
@@ -95,7 +109,8 @@ func (in *inbox) exchange(read []*letters) []*letters {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for _, batch := range read {
-		if batch.reset(); len(in.spare) < maxSpare {
+		batch.reset()
+		if len(in.spare) < maxSpare {
 			in.spare = append(in.spare, batch)
 		}
 	}
@@ -146,11 +161,16 @@ func (s *sorter) receive(at clock.Time, batch []link.Delivery) {
 			m = s.whole
 			e.receiver.Unwrap(&s.in, at, s.port, m)
 		}
-		s.batches[s.worker()].add(at, d.Arrival, s.link, m, &s.in)
+		// The time for which a sleeping worker leaves its input is no part of a latency.
+		received := min(at, max(d.Latest, at.Add(-unattended)))
+		s.batches[s.worker()].add(received, d.Arrival, s.link, m, &s.in)
 	}
 	for i, w := range e.workers {
+		var wake bool
 		if len(s.batches[i].list) > 0 {
-			s.batches[i] = w.inbox.post(s.batches[i])
+			s.batches[i], wake = w.inbox.post(s.batches[i])
+		}
+		if wake {
 			w.wake.Raise()
 		}
 	}

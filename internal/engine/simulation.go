@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 	"sort"
+	"sync/atomic"
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
@@ -38,8 +39,16 @@ type Simulation struct {
 	spare  [][]byte
 	framed []byte
 
-	wakes []clock.Time // by worker
+	wakes []wakeTime // by worker
 }
+
+// wakeTime is when a worker next steps.
+type wakeTime struct {
+	at     clock.Time
+	raised atomic.Bool // an order may come from any goroutine
+}
+
+func (t *wakeTime) Raise() { t.raised.Store(true) }
 
 type flight struct {
 	at       clock.Time
@@ -49,7 +58,7 @@ type flight struct {
 
 // Simulate returns a simulation that has not been started, and has no Peer yet.
 func Simulate(p *Plan, options Options) *Simulation {
-	s := &Simulation{Now: clock.Time(1e9), framer: network.Framer{Type: sccp.UDT}, wakes: make([]clock.Time, p.Workers)}
+	s := &Simulation{Now: clock.Time(1e9), framer: network.Framer{Type: sccp.UDT}, wakes: make([]wakeTime, p.Workers)}
 	s.Link, s.receiver.Warn = SimulatedLink{Is: link.Active, s: s, tap: options.Tap}, func(string) {}
 	s.Engine = newEngine(p, options, func() clock.Time { return s.Now }, func(i int) port {
 		if i == 0 {
@@ -58,6 +67,9 @@ func Simulate(p *Plan, options Options) *Simulation {
 		return nil
 	})
 	s.receiver.Own.Variant = p.SSF.Switches.Label.Variant
+	for i, w := range s.workers {
+		w.wake = &s.wakes[i]
+	}
 	s.sorter = s.newSorter(&s.Link, 0)
 	return s
 }
@@ -120,15 +132,10 @@ func (s *Simulation) RunUntil(end clock.Time) (over bool) {
 		s.Peer.Expire(s.Now)
 		next, running := s.Peer.Next(), false
 		for i, w := range s.workers {
-			select {
-			case <-w.wake:
-				s.wakes[i] = 0
-			default:
+			if raised := s.wakes[i].raised.Swap(false); raised || s.wakes[i].at <= s.Now {
+				s.wakes[i].at = w.step(s.Now)
 			}
-			if s.wakes[i] <= s.Now {
-				s.wakes[i] = w.step(s.Now)
-			}
-			next, running = min(next, s.wakes[i], s.Peer.Next()), running || !w.done()
+			next, running = min(next, s.wakes[i].at, s.Peer.Next()), running || !w.done()
 		}
 		if !running {
 			s.Quit()
@@ -159,8 +166,8 @@ func (s *Simulation) arrive() {
 		}
 		s.spare = append(s.spare, messages)
 		for i, w := range s.workers { // there is no other goroutine to empty a full inbox
-			if w.inbox.size >= maxInbox/2 {
-				s.wakes[i] = w.step(s.Now)
+			if w.inbox.halfFull() {
+				s.wakes[i].at = w.step(s.Now)
 			}
 		}
 	}

@@ -23,8 +23,6 @@ const (
 	flushAt = 96 << 10
 	// tooLate is how far behind its time a call is dropped instead of sent.
 	tooLate = 5 * time.Second
-	// minPause keeps a busy worker from waking for every single call.
-	minPause = 50 * time.Microsecond
 )
 
 // worker is one event loop, and everything that its calls need.
@@ -44,16 +42,18 @@ type worker struct {
 	ending   ending
 	delays   delays
 	stalls   stallDetector
-	wake     clock.Signal
+	wake     interface{ Raise() }
 
-	origin  clock.Time // the start of the run; 0 before that is known
-	now     clock.Time
-	holdOff clock.Time // until when timers wait, after a long pause
-	batches []*letters
-	in      network.Indication
-	letter  *letter // being received, or nil
-	letters *letters
-	unsent  []firstMessage
+	origin   clock.Time // the start of the run; 0 before that is known
+	now      clock.Time
+	holdOff  clock.Time // until when timers wait, after a long pause
+	nextCall clock.Time // when it is due
+	offered  uint64     // calls so far
+	batches  []*letters
+	in       network.Indication
+	letter   *letter // being received, or nil
+	letters  *letters
+	unsent   []firstMessage
 
 	sheet    *measure.Sheet
 	switches []measure.SwitchCounts
@@ -74,7 +74,7 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	p := e.plan
 	l, now := p.lane(i), e.now()
 	w := &worker{
-		plan: p, read: e.now, arrivals: newArrivals(p, l), wake: clock.NewSignal(), sheet: new(measure.Sheet),
+		plan: p, read: e.now, arrivals: newArrivals(p, l), sheet: new(measure.Sheet),
 		switches: slab.Make[measure.SwitchCounts](int(l.place(node.SwitchID(p.SSF.Switches.Len()))) + 1),
 		outbox:   outbox{ports: ports, framer: p.Framer, turn: i},
 	}
@@ -91,36 +91,6 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	return w
 }
 
-// run steps until the worker is done or stop is closed.
-func (w *worker) run(alarm *clock.Alarm, stop <-chan struct{}) {
-	var alarmAt clock.Time
-	for {
-		w.mu.Lock()
-		next, done := w.step(w.read()), w.done()
-		w.mu.Unlock()
-		if done {
-			return
-		}
-		// Even when behind, the worker goes through the alarm. That lets the
-		// runtime poll the sockets, which it would not do with every core busy.
-		if next > w.now {
-			next = max(next, w.now.Add(minPause))
-		}
-		if next < alarmAt || alarmAt <= w.read() {
-			alarmAt = min(next, w.now.Add(time.Hour))
-			alarm.Set(alarmAt)
-		}
-		select {
-		case <-w.wake:
-		case <-stop:
-			w.mu.Lock()
-			w.quit(w.read())
-			w.mu.Unlock()
-			return
-		}
-	}
-}
-
 // step does what is due, and returns when it should next be called. Replies go
 // first, so that one which came in time is never taken for a time-out.
 func (w *worker) step(now clock.Time) (next clock.Time) {
@@ -131,10 +101,10 @@ func (w *worker) step(now clock.Time) (next clock.Time) {
 	for i := 0; i < maxBatch && now >= w.holdOff && w.machine.Expire(now); i++ {
 		w.flushIfFull()
 	}
-	next = clock.Never
+	next, w.nextCall = clock.Never, clock.Never
 	if w.origin != 0 {
-		next = w.offer()
-		next = min(next, w.ending.step(w))
+		w.nextCall = w.offer()
+		next = min(w.nextCall, w.ending.step(w))
 	}
 	w.flush()
 	w.peakOpen = max(w.peakOpen, w.open)
@@ -233,6 +203,7 @@ func (w *worker) offer() clock.Time {
 const dropsPerStart = 32
 
 func (w *worker) start(due clock.Time) {
+	w.offered++
 	call := &w.arrivals.call
 	*call = w.arrivals.next
 	call.Due = due

@@ -61,7 +61,8 @@ func (d *delayLine) next() clock.Time {
 func (d *delayLine) take() (link uint8, messages []byte) {
 	first, last := d.entries[0], len(d.entries)-1
 	d.entries[0] = d.entries[last]
-	if d.entries = d.entries[:last]; last > 0 {
+	d.entries = d.entries[:last]
+	if last > 0 {
 		heap.Fix(&d.entries, 0)
 	}
 	d.buffers.Free(first.buffer)

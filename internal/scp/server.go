@@ -2,6 +2,7 @@ package scp
 
 import (
 	"sync"
+	"sync/atomic"
 
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/stack/link"
@@ -17,9 +18,8 @@ type Server struct {
 	Links *link.Group
 
 	receiver network.Receiver
-	wake     clock.Signal
 	alarm    *clock.Alarm
-	stop     chan struct{}
+	closed   atomic.Bool
 	stopped  sync.WaitGroup
 
 	mu      sync.Mutex
@@ -33,7 +33,7 @@ type Server struct {
 
 // Start runs an SCP on the associations that links describes.
 func Start(config Config, links link.Config) (s *Server, err error) {
-	s = &Server{wake: clock.NewSignal(), stop: make(chan struct{}), alarmAt: clock.Never}
+	s = &Server{alarmAt: clock.Never}
 	s.framer = network.Framer{Type: sccp.UDT, Class: sccp.InSequence}
 	s.receiver.SSNs, s.receiver.Warn = []sccp.SSN{camel.SSN, camel.MAPSSN}, func(text string) {
 		if links.Log != nil {
@@ -43,7 +43,7 @@ func Start(config Config, links link.Config) (s *Server, err error) {
 	s.receiver.Own.Variant = links.ASP.Variant
 	s.node = NewNode(config, s.output, clock.Now())
 	links.NewReceiver = s.newReceiver
-	if s.alarm, err = clock.NewAlarm(s.wake); err != nil {
+	if s.alarm, err = clock.NewAlarm(); err != nil {
 		return nil, err
 	}
 	if s.Links, err = link.NewGroup(links); err != nil {
@@ -51,7 +51,7 @@ func Start(config Config, links link.Config) (s *Server, err error) {
 		return nil, err
 	}
 	s.Links.Start()
-	s.stopped.Go(s.keepTime)
+	s.stopped.Go(func() { s.alarm.Run(s.keepTime) })
 	return s, nil
 }
 
@@ -65,7 +65,8 @@ func (s *Server) Counts() Counts {
 // Close stops the SCP. Its books can still be read.
 func (s *Server) Close() {
 	s.Links.Close()
-	close(s.stop)
+	s.closed.Store(true)
+	s.alarm.Raise()
 	s.stopped.Wait()
 	s.alarm.Close()
 }
@@ -85,20 +86,14 @@ func (s *Server) newReceiver(a *link.Association) link.Receiver {
 	}
 }
 
-func (s *Server) keepTime() {
-	for {
-		select {
-		case <-s.stop:
-			return
-		case <-s.wake:
-		}
-		s.mu.Lock()
-		s.alarmAt = clock.Never
-		s.release(clock.Now())
-		s.node.Expire(s.now)
-		s.flush()
-		s.mu.Unlock()
-	}
+func (s *Server) keepTime() (again bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.alarmAt = clock.Never
+	s.release(clock.Now())
+	s.node.Expire(s.now)
+	s.flush()
+	return !s.closed.Load()
 }
 
 // route returns the association for a link's answers.
@@ -120,7 +115,8 @@ func (s *Server) output(at clock.Time, index uint8, e *network.Envelope, message
 }
 
 func (s *Server) release(now clock.Time) {
-	for s.now = max(s.now, now); s.line.next() <= s.now; {
+	s.now = max(s.now, now)
+	for s.line.next() <= s.now {
 		index, messages := s.line.take()
 		a := s.route(index)
 		if a.Index == int(index) {

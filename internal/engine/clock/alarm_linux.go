@@ -1,45 +1,105 @@
 package clock
 
 import (
+	"cmp"
 	"os"
+	"sync"
+	"sync/atomic"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// Alarm raises a Signal at a set time.
+// Alarm calls an event loop at a set time, when it is raised, or when a
+// descriptor has input.
 //
 // Go's own timers round an idle wait up to a millisecond, and that lag would
-// land in every latency. A timerfd in the netpoller is as exact as the kernel,
-// and spins no core.
+// land in every latency. A timerfd is as exact as the kernel, and spins no core.
+// The loop's goroutine itself waits in the netpoller, so the thread that the
+// kernel wakes goes straight on to run it, and wakes no other.
 type Alarm struct {
-	file *os.File
-	fd   uintptr
+	file                *os.File // of epoll
+	epoll, timer, event int
+	raised              atomic.Bool
+
+	mu     sync.Mutex // keeps Raise from a descriptor that has been closed
+	closed bool
 }
 
-// NewAlarm returns an alarm that is not set. It may also raise s early.
-func NewAlarm(s Signal) (*Alarm, error) {
-	fd, err := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
+// NewAlarm returns an alarm that is not set.
+func NewAlarm() (*Alarm, error) {
+	epoll, epollErr := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
+	timer, timerErr := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
+	event, eventErr := unix.Eventfd(0, unix.EFD_NONBLOCK|unix.EFD_CLOEXEC)
+	a := &Alarm{epoll: epoll, timer: timer, event: event}
+	err := cmp.Or(epollErr, timerErr, eventErr, unix.SetNonblock(epoll, true), a.Watch(timer), a.Watch(event))
+	a.file = os.NewFile(uintptr(epoll), "alarm")
 	if err != nil {
-		return nil, os.NewSyscallError("timerfd_create", err)
+		a.Close()
+		return nil, os.NewSyscallError("creating a timer", err)
 	}
-	a := &Alarm{os.NewFile(uintptr(fd), "timerfd"), uintptr(fd)}
+	return a, nil
+}
+
+// Each expiry or write is an edge, so the descriptors never need reading.
+const onInput = unix.EPOLLIN | unix.EPOLLET
+
+// Watch has new input on a descriptor ring the alarm.
+func (a *Alarm) Watch(fd int) error {
+	return unix.EpollCtl(a.epoll, unix.EPOLL_CTL_ADD, fd, &unix.EpollEvent{Events: onInput})
+}
+
+// Mute stops a watched descriptor from ringing the alarm, or lets it again.
+func (a *Alarm) Mute(fd int, muted bool) {
+	event := unix.EpollEvent{Events: onInput}
+	if muted {
+		event.Events = 0
+	}
+	_ = unix.EpollCtl(a.epoll, unix.EPOLL_CTL_MOD, fd, &event) // this cannot fail on one that is watched
+}
+
+// Run calls ring at once, and then each time that the alarm rings, until it
+// returns false. The alarm may also ring for no reason.
+func (a *Alarm) Run(ring func() (again bool)) {
 	raw, err := a.file.SyscallConn()
 	if err != nil {
-		return nil, err
+		return
 	}
-	// The netpoller is edge-triggered and every expiry is an edge, so the
-	// descriptor never needs reading. Read returns when the file is closed.
-	go func() { _ = raw.Read(func(uintptr) bool { s.Raise(); return false }) }()
-	return a, nil
+	var taken [4]unix.EpollEvent
+	// Within one Read the netpoller forgets no edge, not even one that comes during ring.
+	_ = raw.Read(func(fd uintptr) bool {
+		_, _, _ = unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, fd, uintptr(unsafe.Pointer(&taken)), uintptr(len(taken)), 0, 0, 0)
+		a.raised.Store(false)
+		return !ring()
+	})
 }
 
 // Set replaces the alarm's time. It must not race with Close.
 func (a *Alarm) Set(t Time) {
 	spec := unix.ItimerSpec{Value: unix.NsecToTimespec(max(1, int64(t-Now())))}
 	// With a valid descriptor and value this cannot fail.
-	_, _, _ = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, a.fd, 0, uintptr(unsafe.Pointer(&spec)), 0, 0, 0)
+	_, _, _ = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, uintptr(a.timer), 0, uintptr(unsafe.Pointer(&spec)), 0, 0, 0)
 }
 
-// Close stops the alarm for good.
-func (a *Alarm) Close() { _ = a.file.Close() }
+// Raise rings the alarm now. It never blocks, and is not lost.
+func (a *Alarm) Raise() {
+	if a.raised.Swap(true) {
+		return
+	}
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if !a.closed {
+		one := uint64(1)
+		_, _, _ = unix.RawSyscall(unix.SYS_WRITE, uintptr(a.event), uintptr(unsafe.Pointer(&one)), unsafe.Sizeof(one))
+	}
+}
+
+// Close frees the alarm, once Run has returned.
+func (a *Alarm) Close() {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	if !a.closed {
+		a.closed = true
+		_, _, _ = a.file.Close(), unix.Close(a.timer), unix.Close(a.event)
+	}
+}

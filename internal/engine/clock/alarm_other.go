@@ -4,14 +4,29 @@ package clock
 
 import "time"
 
-// Alarm raises a Signal at a set time, as exactly as Go's timers allow.
-type Alarm struct{ timer *time.Timer }
+// Alarm calls an event loop at a set time, as exactly as Go's timers allow, or
+// when it is raised.
+type Alarm struct {
+	Signal
+	timer *time.Timer
+}
 
-// NewAlarm returns an alarm that is not set. It may also raise s early.
-func NewAlarm(s Signal) (*Alarm, error) { return &Alarm{time.AfterFunc(0, s.Raise)}, nil }
+// NewAlarm returns an alarm that is not set.
+func NewAlarm() (*Alarm, error) {
+	s := NewSignal()
+	return &Alarm{s, time.AfterFunc(0, s.Raise)}, nil
+}
+
+// Run calls ring at once, and then each time that the alarm rings, until it
+// returns false. The alarm may also ring for no reason.
+func (a *Alarm) Run(ring func() (again bool)) {
+	for ring() {
+		<-a.Signal
+	}
+}
 
 // Set replaces the alarm's time.
 func (a *Alarm) Set(t Time) { a.timer.Reset(t.Sub(Now())) }
 
-// Close stops the alarm for good.
+// Close frees the alarm, once Run has returned.
 func (a *Alarm) Close() { a.timer.Stop() }

@@ -48,18 +48,30 @@ func TestTheWheelFiresEachDeadlineOnceAndWithinATick(t *testing.T) {
 	})
 }
 
-func TestTheAlarmRingsEachTimeItIsSet(t *testing.T) {
-	signal := clock.NewSignal()
-	alarm := testkit.Must(clock.NewAlarm(signal))
+func TestTheAlarmRingsEachTimeItIsSetOrRaised(t *testing.T) {
+	alarm := testkit.Must(clock.NewAlarm())
 	defer alarm.Close()
-	for range 3 {
-		at := clock.Now().Add(5 * time.Millisecond)
-		for alarm.Set(at); clock.Now() < at; {
-			select {
-			case <-signal:
-			case <-time.After(time.Minute):
-				t.Fatal("it did not ring")
-			}
+	late := time.AfterFunc(time.Minute, func() {
+		t.Error("it did not ring")
+		alarm.Raise()
+	})
+	defer late.Stop()
+	var at clock.Time
+	rings := 0
+	alarm.Run(func() bool {
+		if clock.Now() < at {
+			return true
 		}
-	}
+		rings++
+		switch rings % 3 {
+		case 0:
+			at = clock.Now().Add(2 * time.Millisecond)
+			alarm.Set(at)
+		case 1:
+			alarm.Raise()
+		default:
+			go alarm.Raise()
+		}
+		return rings < 30 && !t.Failed()
+	})
 }

@@ -209,35 +209,3 @@ func (a *Association) leave(closed <-chan struct{}) ending {
 	}
 	return unanswered
 }
-
-// read delivers the connection's messages until it fails.
-func (a *Association) read(c conn) (err error) {
-	config := &a.group.config
-	receiver := config.NewReceiver(a)
-	var batch []Delivery
-	for err == nil {
-		batch, err = c.read(batch[:0])
-		now := clock.Now()
-		a.heard.Store(int64(now))
-		data := batch[:0]
-		for _, d := range batch {
-			m := d.Message
-			if config.Tap != nil {
-				config.Tap(a.Index, Received, now, m)
-			}
-			if m.Kind() == m3ua.DATA {
-				data = append(data, d)
-			} else {
-				a.manage(func(s *asp) {
-					a.note(m)
-					s.receive(now, m)
-				})
-			}
-		}
-		if len(data) > 0 {
-			a.received.Add(uint64(len(data)))
-			receiver(now, data)
-		}
-	}
-	return err
-}

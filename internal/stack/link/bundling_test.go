@@ -12,10 +12,10 @@ import (
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
-// sctpPackets is how many the guest kernel has sent, acknowledgements included.
-func sctpPackets() int {
+// sctpCounter is one of the guest kernel's.
+func sctpCounter(name string) int {
 	counters := testkit.Must(os.ReadFile("/proc/net/sctp/snmp"))
-	return testkit.Must(strconv.Atoi(string(regexp.MustCompile(`SctpOutSCTPPacks\s+(\d+)`).FindSubmatch(counters)[1])))
+	return testkit.Must(strconv.Atoi(string(regexp.MustCompile(name + `\s+(\d+)`).FindSubmatch(counters)[1])))
 }
 
 // sendBatches sends each batch once the one before has arrived whole, which it
@@ -28,12 +28,12 @@ func sendBatches(t *testing.T, config link.SCTPConfig, batches, perBatch int) (p
 	for i := range perBatch {
 		batch = data(batch, uint8(i), make([]byte, 100))
 	}
-	before := sctpPackets()
+	before := sctpCounter("SctpOutSCTPPacks")
 	for i := range batches {
 		a.Send(batch)
 		testkit.Eventually(t, "the batch has arrived", func() bool { return arrived.Load() == int64((i+1)*perBatch) })
 	}
-	return float64(sctpPackets()-before) / float64(batches*perBatch)
+	return float64(sctpCounter("SctpOutSCTPPacks")-before) / float64(batches*perBatch)
 }
 
 func TestMessagesThatAreDueTogetherSharePacketsUnlessThatIsTurnedOff(t *testing.T) {
@@ -48,4 +48,12 @@ func TestNoMessageIsHeldBackForAFullerPacket(t *testing.T) {
 	for _, perBatch := range []int{1, 2, 63, 64, 65, 20_000} {
 		sendBatches(t, link.SCTPConfig{}, 3, perBatch)
 	}
+}
+
+func TestAReaderThatFallsBehindClosesTheWindowAndLosesNothing(t *testing.T) {
+	ip(t, "link set lo mtu 1500")
+	defer ip(t, "link set lo mtu 65536")
+	before := sctpCounter("SctpT3RtxExpireds")
+	sendBatches(t, link.SCTPConfig{}, 2, 20_000)
+	testkit.Equal(t, "retransmission time-outs", sctpCounter("SctpT3RtxExpireds")-before, 0)
 }

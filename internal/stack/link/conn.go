@@ -25,9 +25,12 @@ type SCTPConfig struct {
 // conn is a connected transport. Its writes take whole messages, one after
 // another, and may take only the first n bytes of them.
 type conn interface {
-	// read waits for messages and appends them to into. They are valid until
-	// the next read.
+	// read appends messages to into. They are valid until the next read. It
+	// waits for input, unless the Group has a Poller.
 	read(into []Delivery) ([]Delivery, error)
+	// drained reports whether the last read took all that there was.
+	drained() bool
+	socket() socket
 	// tryWrite never waits. It is not called while a write is under way.
 	tryWrite(b []byte) (n int, err error)
 	// write waits until it has written something.
@@ -50,16 +53,23 @@ type listener interface {
 // systemCalls counts the reads and writes that a Group's sockets have made.
 type systemCalls struct{ reads, writes atomic.Uint64 }
 
-func dial(ctx context.Context, local *Address, remote Address, config *SCTPConfig, calls *systemCalls) (conn, error) {
-	if remote.Transport == SCTP {
-		return dialSCTP(ctx, local, remote, config, calls)
-	}
-	return dialTCP(ctx, local, remote, calls)
+// sockets is how a Group's sockets are made.
+type sockets struct {
+	sctp   SCTPConfig
+	polled bool
+	calls  systemCalls
 }
 
-func listen(a Address, config *SCTPConfig, calls *systemCalls) (listener, error) {
-	if a.Transport == SCTP {
-		return listenSCTP(a, config, calls)
+func (s *sockets) dial(ctx context.Context, local *Address, remote Address) (conn, error) {
+	if remote.Transport == SCTP {
+		return s.dialSCTP(ctx, local, remote)
 	}
-	return listenTCP(a, calls)
+	return s.dialTCP(ctx, local, remote)
+}
+
+func (s *sockets) listen(a Address) (listener, error) {
+	if a.Transport == SCTP {
+		return s.listenSCTP(a)
+	}
+	return s.listenTCP(a)
 }

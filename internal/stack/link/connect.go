@@ -57,7 +57,7 @@ func (g *Group) attempt(ctx context.Context, a *Association, failures int) (c co
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	local := g.config.LocalOf(a.Index)
-	c, err := dial(ctx, local, remote, &g.config.SCTP, &g.calls)
+	c, err := g.sockets.dial(ctx, local, remote)
 	switch {
 	case err == nil:
 		return c, ""

@@ -38,7 +38,7 @@ func (l *eventLog) await(t *testing.T, part string) {
 func TestItReconnectsFromItsFixedPortAfterThePeerHangs(t *testing.T) {
 	onEach(t, func(t *testing.T, anyPort link.Address) {
 		wake := make(chan struct{})
-		server := start(t, link.Config{Listen: &anyPort}, func(*link.Association, []m3ua.Message) { <-wake })
+		server := startAsConfigured(t, link.Config{Listen: &anyPort}, func(*link.Association, []m3ua.Message) { <-wake })
 		defer close(wake)
 		local := link.Address{Hosts: []string{"127.0.0.1"}, Port: testkit.FreePort(t)}
 		a := connect(t, link.Config{Local: &local, ASP: link.ASPConfig{Beat: 300 * time.Millisecond}}, server.Listening(), ignore).Associations()[0]

@@ -1,7 +1,8 @@
 // Package link keeps M3UA associations up, over SCTP or TCP.
 //
 // Each association has a goroutine that connects and runs its timers, one that
-// reads, and one that writes what the socket would not take at once:
+// reads unless a Poller does, and one that writes what the socket would not
+// take at once:
 //
 //	Send ──► socket, or the bounded queue ──► flush ──► socket
 //	socket ──► read ──► DATA, in batches ──► Receiver
@@ -72,6 +73,7 @@ type Config struct {
 	Listen    *Address // accept associations as well, or instead
 	ASP       ASPConfig
 	SCTP      SCTPConfig
+	Poller    *Poller // if not nil, it reads the associations
 
 	// NewReceiver is called for each connection. The others may be nil. All
 	// are called from many goroutines, and must not call back into the Group.
@@ -94,7 +96,7 @@ type Group struct {
 	all       []*Association
 	inUse     atomic.Int32 // how many of all have been dialled or accepted
 	listener  listener
-	calls     systemCalls
+	sockets   sockets
 	changed   clock.Signal
 	abandoned atomic.Bool
 	stop      context.CancelFunc
@@ -105,6 +107,7 @@ type Group struct {
 // Nothing is connected or accepted before Start.
 func NewGroup(config Config) (*Group, error) {
 	g := &Group{config: config, changed: clock.NewSignal(), stop: func() {}}
+	g.sockets.sctp, g.sockets.polled = config.SCTP, config.Poller != nil
 	if slices.ContainsFunc(config.Targets, func(a Address) bool { return a.Transport == SCTP }) && !HaveSCTP() {
 		return nil, ErrNoSCTP
 	}
@@ -121,7 +124,7 @@ func NewGroup(config Config) (*Group, error) {
 		g.add(0, "")
 	}
 	var err error
-	g.listener, err = listen(*config.Listen, &g.config.SCTP, &g.calls)
+	g.listener, err = g.sockets.listen(*config.Listen)
 	return g, err
 }
 
@@ -167,7 +170,7 @@ func (g *Group) Status() (all []Status) {
 
 // SystemCalls returns how many reads and writes the sockets have made.
 func (g *Group) SystemCalls() (reads, writes uint64) {
-	return g.calls.reads.Load(), g.calls.writes.Load()
+	return g.sockets.calls.reads.Load(), g.sockets.calls.writes.Load()
 }
 
 // WaitActive waits until one association is active, and then briefly for the

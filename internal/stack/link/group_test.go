@@ -1,9 +1,11 @@
 package link_test
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -14,20 +16,57 @@ import (
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
-// onEach runs a test over TCP, and over SCTP if the host has it. `make interop`
+// onEach runs a test with and without a Poller, over TCP, and over SCTP if the host has it.
+// `make interop`
 // runs these in a kernel that has.
 func onEach(t *testing.T, test func(t *testing.T, anyPort link.Address)) {
 	for _, transport := range []link.Transport{link.TCP, link.SCTP} {
-		t.Run(string(transport), func(t *testing.T) {
-			if transport == link.SCTP && !link.HaveSCTP() {
-				t.Skip("this host has no SCTP")
-			}
-			test(t, link.Address{Transport: transport, Hosts: []string{"127.0.0.1"}})
-		})
+		for _, reading := range []string{"", "/polled"} {
+			t.Run(string(transport)+reading, func(t *testing.T) {
+				if transport == link.SCTP && !link.HaveSCTP() {
+					t.Skip("this host has no SCTP")
+				}
+				test(t, link.Address{Transport: transport, Hosts: []string{"127.0.0.1"}})
+			})
+		}
 	}
 }
 
+// poll runs a Poller that nothing but input wakes, until the test's groups are closed.
+func poll(t *testing.T) *link.Poller {
+	alarm := testkit.Must(clock.NewAlarm())
+	t.Cleanup(alarm.Close)
+	poller := testkit.Must(link.NewPoller(alarm))
+	if poller == nil {
+		t.Skip("this system has no Poller")
+	}
+	var over atomic.Bool
+	var running sync.WaitGroup
+	running.Go(func() {
+		alarm.Run(func() bool {
+			poller.Mute()
+			poller.Read()
+			poller.Listen()
+			return !over.Load()
+		})
+	})
+	t.Cleanup(func() {
+		over.Store(true)
+		alarm.Raise()
+		running.Wait()
+		poller.Close()
+	})
+	return poller
+}
+
 func start(t *testing.T, c link.Config, receive func(*link.Association, []m3ua.Message)) *link.Group {
+	if strings.Contains(t.Name(), "/polled") {
+		c.Poller = poll(t)
+	}
+	return startAsConfigured(t, c, receive)
+}
+
+func startAsConfigured(t *testing.T, c link.Config, receive func(*link.Association, []m3ua.Message)) *link.Group {
 	c.PerTarget = max(1, c.PerTarget)
 	c.NewReceiver = func(a *link.Association) link.Receiver {
 		var messages []m3ua.Message
@@ -79,6 +118,40 @@ func TestMessagesOfAnySizeArriveInOrderWithinASelector(t *testing.T) {
 			a.Send(data(nil, uint8(i%len(next)), make([]byte, 2*i)))
 		}
 		testkit.Eventually(t, "all have arrived", func() bool { return arrived.Load() == count })
+	})
+}
+
+func TestEveryOneOfManyAssociationsIsRead(t *testing.T) {
+	onEach(t, func(t *testing.T, anyPort link.Address) {
+		const count = 40
+		server := start(t, link.Config{Listen: &anyPort}, func(a *link.Association, batch []m3ua.Message) { a.Send(slices.Concat(batch...)) })
+		var echoes [count]atomic.Int64
+		client := connect(t, link.Config{PerTarget: count}, server.Listening(), func(a *link.Association, batch []m3ua.Message) {
+			echoes[a.Index].Add(int64(len(batch)))
+		})
+		for _, a := range client.Associations() {
+			a.Send(bytes.Repeat(data(nil, 0, make([]byte, 100)), 70))
+		}
+		for i := range echoes {
+			testkit.Eventually(t, "all have come back", func() bool { return echoes[i].Load() == 70 })
+		}
+	})
+}
+
+func TestAQueueDrainsWhenThePeerReadsAgain(t *testing.T) {
+	onEach(t, func(t *testing.T, anyPort link.Address) {
+		wake := make(chan struct{})
+		var sent, arrived atomic.Int64
+		server := start(t, link.Config{Listen: &anyPort}, func(_ *link.Association, batch []m3ua.Message) {
+			<-wake
+			arrived.Add(int64(len(batch)))
+		})
+		a, message := connect(t, link.Config{}, server.Listening(), ignore).Associations()[0], data(nil, 0, make([]byte, 4000))
+		for a.Backlog() < 1<<20 && a.Send(message) {
+			sent.Add(1)
+		}
+		close(wake)
+		testkit.Eventually(t, "all have arrived", func() bool { return arrived.Load() == sent.Load() })
 	})
 }
 

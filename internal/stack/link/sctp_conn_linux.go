@@ -71,8 +71,7 @@ func (b *batch) err(wait error) error {
 
 // sctpConn is a one-to-one SCTP association, read and written in batches.
 type sctpConn struct {
-	file    *os.File
-	raw     syscall.RawConn
+	raw     socket
 	name    string
 	streams uint16 // outbound, as negotiated
 	bundles bool
@@ -92,8 +91,12 @@ type sctpConn struct {
 	receive, send, trySend func(fd uintptr) bool
 }
 
-func newSCTPConn(file *os.File, config *SCTPConfig, calls *systemCalls) (conn, error) {
-	c := &sctpConn{file: file, bundles: !config.NoBundling, calls: calls}
+func (s *sockets) newSCTPConn(file *os.File) (conn, error) {
+	raw, err := newSocket(file, s.polled)
+	if err != nil {
+		return nil, err
+	}
+	c := &sctpConn{raw: raw, bundles: !s.sctp.NoBundling, calls: &s.calls}
 	if err := c.inspect(); err != nil {
 		c.close()
 		return nil, fmt.Errorf("association status: %w", err)
@@ -115,7 +118,7 @@ func newSCTPConn(file *os.File, config *SCTPConfig, calls *systemCalls) (conn, e
 		c.out.headers[i].header.SetControllen(int(unsafe.Sizeof(*info)))
 	}
 	c.receive = func(fd uintptr) bool {
-		calls.reads.Add(1)
+		c.calls.reads.Add(1)
 		c.clock.trying()
 		return c.in.call(unix.SYS_RECVMMSG, fd, sctpBatch, 0)
 	}
@@ -124,13 +127,11 @@ func newSCTPConn(file *os.File, config *SCTPConfig, calls *systemCalls) (conn, e
 	return c, nil
 }
 
-// inspect asks for timestamps, and learns the peer's addresses and the number of streams.
+// inspect sets the last options, and learns the peer's addresses and the number of streams.
 func (c *sctpConn) inspect() (err error) {
-	if c.raw, err = c.file.SyscallConn(); err != nil {
-		return err
-	}
 	control := c.raw.Control(func(fd uintptr) {
 		_ = enableTimestamps(int(fd))          // without them, arrivals are only less exact
+		_ = widenBuffer(int(fd))               // it has worked before
 		view := sctp.NewSCTPConn(int(fd), nil) // borrowed: not to be closed
 		var status *sctp.Status
 		if status, err = view.GetStatus(); err == nil {
@@ -174,11 +175,13 @@ func (c *sctpConn) read(into []Delivery) ([]Delivery, error) {
 			into = append(into, Delivery{m, arrival})
 		}
 	}
-	if c.in.done < sctpBatch {
+	if c.drained() {
 		c.clock.emptied()
 	}
 	return into, nil
 }
 
-func (c *sctpConn) peer() string { return c.name }
-func (c *sctpConn) close()       { _ = c.file.Close() }
+func (c *sctpConn) peer() string   { return c.name }
+func (c *sctpConn) close()         { _ = c.raw.Close() }
+func (c *sctpConn) socket() socket { return c.raw }
+func (c *sctpConn) drained() bool  { return c.in.done < sctpBatch }

@@ -121,8 +121,4 @@ func hostOf(sockaddr []byte) netip.Addr {
 
 func (c *sctpConn) watch(report func(EventKind, string)) { c.report = report }
 
-func (c *sctpConn) abort() {
-	_ = c.raw.Control(func(fd uintptr) {
-		_ = unix.SetsockoptLinger(int(fd), unix.SOL_SOCKET, unix.SO_LINGER, &unix.Linger{Onoff: 1}) // it may be closed already
-	})
-}
+func (c *sctpConn) abort() { resetOnClose(c.raw) }

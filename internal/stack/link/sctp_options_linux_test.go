@@ -28,12 +28,13 @@ func TestSCTPSettingsReachBothEndsOfTheAssociation(t *testing.T) {
 	if !HaveSCTP() {
 		t.Skip("this host has no SCTP")
 	}
-	config := &SCTPConfig{Streams: 5, RTOMax: 400 * time.Millisecond, RTOMin: 100 * time.Millisecond, Heartbeat: 700 * time.Millisecond, SACKDelay: 20 * time.Millisecond, PathMaxRetrans: 3, MaxRetrans: 4}
+	config := SCTPConfig{Streams: 5, RTOMax: 400 * time.Millisecond, RTOMin: 100 * time.Millisecond, Heartbeat: 700 * time.Millisecond, SACKDelay: 20 * time.Millisecond, PathMaxRetrans: 3, MaxRetrans: 4}
 	at := Address{Transport: SCTP, Hosts: []string{"127.0.0.1"}}
-	l := testkit.Must(listen(at, config, new(systemCalls)))
+	s := &sockets{sctp: config}
+	l := testkit.Must(s.listen(at))
 	defer l.close()
 	at.Port = l.port()
-	for _, end := range []conn{testkit.Must(dial(t.Context(), nil, at, config, new(systemCalls))), testkit.Must(l.accept())} {
+	for _, end := range []conn{testkit.Must(s.dial(t.Context(), nil, at)), testkit.Must(l.accept())} {
 		defer end.close()
 		c := end.(*sctpConn)
 		rto, path := option[rtoInfo](t, c, sctp.SCTP_RTOINFO), option[pathParameters](t, c, sctp.SCTP_PEER_ADDR_PARAMS)

@@ -7,8 +7,8 @@ import "context"
 // HaveSCTP reports whether this host can open SCTP sockets.
 func HaveSCTP() bool { return false }
 
-func dialSCTP(context.Context, *Address, Address, *SCTPConfig, *systemCalls) (conn, error) {
+func (*sockets) dialSCTP(context.Context, *Address, Address) (conn, error) {
 	return nil, ErrNoSCTP
 }
 
-func listenSCTP(Address, *SCTPConfig, *systemCalls) (listener, error) { return nil, ErrNoSCTP }
+func (*sockets) listenSCTP(Address) (listener, error) { return nil, ErrNoSCTP }

@@ -13,14 +13,33 @@ import (
 )
 
 // The sctp package resolves addresses, binds and connects. Its own sockets
-// block and allocate, so each descriptor is duplicated into Go's netpoller and
-// used from there.
+// block and allocate, so each descriptor is duplicated, and used
+// without it.
 
 // wantedStreams is one for management and one for each ITU link selector.
 const wantedStreams = 17
 
 // socketBuffer is asked for each way; the kernel caps it at net.core.[rw]mem_max.
 const socketBuffer = 4 << 20
+
+// narrowWindow has new associations advertise a window that closes before the
+// receive buffer is full. Linux makes the window half the buffer, but charges
+// the buffer some 230 octets more for each message. So with messages as short as
+// ours, a reader that fell behind would lose some, and each loss can stall the
+// association for a retransmission time-out. The window keeps its size when
+// widenBuffer follows, once the association is up.
+func narrowWindow(fd int) error {
+	const least = 160 << 10 // for a window that holds the longest packet
+	if err := widenBuffer(fd); err != nil {
+		return err
+	}
+	granted, err := unix.GetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF)
+	return cmp.Or(err, unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, max(granted/3, least)/2)) // the kernel doubles it
+}
+
+func widenBuffer(fd int) error {
+	return unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer)
+}
 
 // HaveSCTP reports whether this host can open SCTP sockets.
 func HaveSCTP() bool {
@@ -38,7 +57,7 @@ func adopting(file **os.File, config *SCTPConfig) *sctp.SocketConfig {
 		err := cmp.Or(
 			unix.SetsockoptInt(fd, unix.IPPROTO_SCTP, sctp.SCTP_NODELAY, 1),
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_REUSEADDR, 1),
-			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, socketBuffer),
+			narrowWindow(fd),
 			unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_SNDBUF, socketBuffer),
 			config.apply(fd),
 			subscribe(fd),
@@ -71,7 +90,7 @@ func resolveSCTP(a *Address) (*sctp.SCTPAddr, error) {
 	return sctp.ResolveSCTPAddr("sctp", a.HostPort())
 }
 
-func dialSCTP(ctx context.Context, local *Address, remote Address, config *SCTPConfig, calls *systemCalls) (conn, error) {
+func (s *sockets) dialSCTP(ctx context.Context, local *Address, remote Address) (conn, error) {
 	to, err := resolveSCTP(&remote)
 	if err != nil {
 		return nil, err
@@ -81,7 +100,7 @@ func dialSCTP(ctx context.Context, local *Address, remote Address, config *SCTPC
 		return nil, err
 	}
 	var file *os.File
-	original, err := adopting(&file, config).Dial("sctp", from, to)
+	original, err := adopting(&file, &s.sctp).Dial("sctp", from, to)
 	switch {
 	case err == nil: // SCTPConn.Close would shut the association down
 		if raw, err := original.SyscallConn(); err == nil {
@@ -94,7 +113,7 @@ func dialSCTP(ctx context.Context, local *Address, remote Address, config *SCTPC
 		_ = file.Close()
 		return nil, fmt.Errorf("connect: %w", err)
 	}
-	return newSCTPConn(file, config, calls)
+	return s.newSCTPConn(file)
 }
 
 func awaitAssociation(ctx context.Context, file *os.File) error {
@@ -117,17 +136,16 @@ func awaitAssociation(ctx context.Context, file *os.File) error {
 type sctpListener struct {
 	original *sctp.SCTPListener
 	file     *os.File
-	config   *SCTPConfig
-	calls    *systemCalls
+	sockets  *sockets
 }
 
-func listenSCTP(a Address, config *SCTPConfig, calls *systemCalls) (listener, error) {
+func (s *sockets) listenSCTP(a Address) (listener, error) {
 	local, err := resolveSCTP(&a)
 	if err != nil {
 		return nil, err
 	}
-	l := &sctpListener{config: config, calls: calls}
-	if l.original, err = adopting(&l.file, config).Listen("sctp", local); err != nil {
+	l := &sctpListener{sockets: s}
+	if l.original, err = adopting(&l.file, &s.sctp).Listen("sctp", local); err != nil {
 		_ = l.file.Close()
 		return nil, fmt.Errorf("listen on %s: %w", a, err)
 	}
@@ -147,7 +165,7 @@ func (l *sctpListener) accept() (conn, error) {
 	if err := cmp.Or(wait, err); err != nil {
 		return nil, err
 	}
-	return newSCTPConn(os.NewFile(uintptr(accepted), "sctp"), l.config, l.calls) // options are inherited
+	return l.sockets.newSCTPConn(os.NewFile(uintptr(accepted), "sctp")) // options are inherited
 }
 
 func (l *sctpListener) port() int {

@@ -2,6 +2,7 @@ package link
 
 import (
 	"context"
+	"fmt"
 	"net"
 
 	"github.com/capload/capload/internal/wire/m3ua"
@@ -9,25 +10,24 @@ import (
 
 // tcpConn carries M3UA messages back to back, delimited by their length field.
 type tcpConn struct {
-	socket     *net.TCPConn
+	*direct
+	name       string
 	calls      *systemCalls
-	direct     *direct
 	clock      arrivalClock
 	buffer     []byte
 	start, end int // the bytes not yet returned by read
 }
 
-func newTCPConn(socket *net.TCPConn, calls *systemCalls) (conn, error) {
-	c := &tcpConn{socket: socket, calls: calls, buffer: make([]byte, 2*m3ua.MaxLen)}
+func (s *sockets) newTCPConn(socket *net.TCPConn) (conn, error) {
+	c := &tcpConn{name: fmt.Sprint(socket.RemoteAddr()), calls: &s.calls, buffer: make([]byte, 2*m3ua.MaxLen)}
 	var err error
-	if c.direct, err = newDirect(socket, &c.clock); err != nil {
-		_ = socket.Close()
+	if c.direct, err = newDirect(socket, s.polled, &c.clock); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
-func dialTCP(ctx context.Context, local *Address, remote Address, calls *systemCalls) (conn, error) {
+func (s *sockets) dialTCP(ctx context.Context, local *Address, remote Address) (conn, error) {
 	var dialer net.Dialer
 	if local != nil {
 		from, err := net.ResolveTCPAddr("tcp", local.HostPort())
@@ -40,7 +40,7 @@ func dialTCP(ctx context.Context, local *Address, remote Address, calls *systemC
 	if err != nil {
 		return nil, err
 	}
-	return newTCPConn(socket.(*net.TCPConn), calls)
+	return s.newTCPConn(socket.(*net.TCPConn))
 }
 
 func (c *tcpConn) read(into []Delivery) ([]Delivery, error) {
@@ -48,6 +48,9 @@ func (c *tcpConn) read(into []Delivery) ([]Delivery, error) {
 	n, stamp, err := c.direct.read(c.buffer[c.end:])
 	c.calls.reads.Add(1)
 	c.end += n
+	if n == 0 {
+		return into, err
+	}
 	last := c.clock.stamped(stamp)
 	for err == nil {
 		var m m3ua.Message
@@ -61,7 +64,7 @@ func (c *tcpConn) read(into []Delivery) ([]Delivery, error) {
 		}
 		into = append(into, d)
 	}
-	if c.end < len(c.buffer) {
+	if c.drained() {
 		c.clock.emptied()
 	}
 	return into, err
@@ -74,25 +77,24 @@ func (c *tcpConn) tryWrite(b []byte) (int, error) {
 
 func (c *tcpConn) write(b []byte) (int, error) {
 	c.calls.writes.Add(1)
-	return c.socket.Write(b[:min(len(b), m3ua.MaxLen)])
+	return c.direct.write(b[:min(len(b), m3ua.MaxLen)])
 }
 
-func (c *tcpConn) peer() string                { return c.socket.RemoteAddr().String() }
+func (c *tcpConn) peer() string                { return c.name }
+func (c *tcpConn) drained() bool               { return c.end < len(c.buffer) }
 func (*tcpConn) watch(func(EventKind, string)) {}
-func (c *tcpConn) abort()                      { _ = c.socket.SetLinger(0) }
-func (c *tcpConn) close()                      { _ = c.socket.Close() }
 
 type tcpListener struct {
-	socket *net.TCPListener
-	calls  *systemCalls
+	socket  *net.TCPListener
+	sockets *sockets
 }
 
-func listenTCP(a Address, calls *systemCalls) (listener, error) {
+func (s *sockets) listenTCP(a Address) (listener, error) {
 	socket, err := net.Listen("tcp", a.HostPort())
 	if err != nil {
 		return nil, err
 	}
-	return tcpListener{socket.(*net.TCPListener), calls}, nil
+	return tcpListener{socket.(*net.TCPListener), s}, nil
 }
 
 func (l tcpListener) accept() (conn, error) {
@@ -100,7 +102,7 @@ func (l tcpListener) accept() (conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newTCPConn(socket, l.calls)
+	return l.sockets.newTCPConn(socket)
 }
 
 func (l tcpListener) port() int { return l.socket.Addr().(*net.TCPAddr).Port }

@@ -19,6 +19,7 @@ type rawIO struct {
 	vector  unix.Iovec
 	n       int
 	errno   syscall.Errno
+	blocked bool
 }
 
 func (r *rawIO) prepare(b []byte) {
@@ -29,11 +30,11 @@ func (r *rawIO) prepare(b []byte) {
 // call reports false if it would have had to wait.
 func (r *rawIO) call(trap, fd uintptr) bool {
 	n, _, errno := unix.RawSyscall(trap, fd, uintptr(unsafe.Pointer(&r.header)), unix.MSG_NOSIGNAL)
-	r.n, r.errno = max(0, int(n)), errno
-	if errno == syscall.EAGAIN {
+	r.n, r.errno, r.blocked = max(0, int(n)), errno, errno == syscall.EAGAIN
+	if r.blocked {
 		r.errno = 0
 	}
-	return errno != syscall.EAGAIN
+	return !r.blocked
 }
 
 func (r *rawIO) result(waited error) (int, error) {
@@ -46,13 +47,14 @@ func (r *rawIO) result(waited error) (int, error) {
 // direct reads a socket, and writes it from the caller's goroutine without ever
 // waiting, which saves a hand-off for every batch while the socket has room.
 type direct struct {
-	raw     syscall.RawConn
+	raw     socket
 	in, out rawIO
+	waiting func(fd uintptr) bool // a write that waits
 	stamp   timestamp
 }
 
-func newDirect(socket *net.TCPConn, arrivals *arrivalClock) (*direct, error) {
-	raw, err := socket.SyscallConn()
+func newDirect(open *net.TCPConn, polled bool, arrivals *arrivalClock) (*direct, error) {
+	raw, err := newSocket(open, polled)
 	if err != nil {
 		return nil, err
 	}
@@ -67,8 +69,9 @@ func newDirect(socket *net.TCPConn, arrivals *arrivalClock) (*direct, error) {
 		}
 		return done
 	}
+	d.waiting = func(fd uintptr) bool { return d.out.call(unix.SYS_SENDMSG, fd) }
 	d.out.attempt = func(fd uintptr) bool {
-		d.out.call(unix.SYS_SENDMSG, fd)
+		d.waiting(fd)
 		return true
 	}
 	return d, nil
@@ -77,7 +80,7 @@ func newDirect(socket *net.TCPConn, arrivals *arrivalClock) (*direct, error) {
 func (d *direct) read(b []byte) (n int, stamp int64, err error) {
 	d.in.prepare(b)
 	n, err = d.in.result(d.raw.Read(d.in.attempt))
-	if n == 0 && err == nil {
+	if n == 0 && err == nil && !d.in.blocked {
 		err = io.EOF
 	}
 	return n, d.stamp.unixNano(), err
@@ -87,6 +90,15 @@ func (d *direct) tryWrite(b []byte) (int, error) {
 	d.out.prepare(b)
 	return d.out.result(d.raw.Write(d.out.attempt))
 }
+
+func (d *direct) write(b []byte) (int, error) {
+	d.out.prepare(b)
+	return d.out.result(d.raw.Write(d.waiting))
+}
+
+func (d *direct) socket() socket { return d.raw }
+func (d *direct) abort()         { resetOnClose(d.raw) }
+func (d *direct) close()         { _ = d.raw.Close() }
 
 // reuseAddress lets a fixed local port be bound again straight after a reconnection.
 func reuseAddress(_, _ string, raw syscall.RawConn) error {
