@@ -3,17 +3,23 @@
 package interop_test
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/gopacket/gopacket"
+	"github.com/gopacket/gopacket/layers"
+	"github.com/gopacket/gopacket/pcapgo"
+
 	"github.com/capload/capload/internal/engine/clock"
 	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/stack/network"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/testkit/sim"
+	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
@@ -83,5 +89,27 @@ func TestTsharkReadsEachVariantsManagementMessages(t *testing.T) {
 			t.Errorf("%s: tshark reads %q", v, read)
 		}
 		testkit.Equal(t, "our test goes to", reading(packets[3], "called", v), "ri=1 gti=0 pc=245-16-200 ssn=1")
+	}
+}
+
+func TestTsharkReadsWideMTP3LabelsAsWeDo(t *testing.T) {
+	const label, releaseComplete = "83 c810f5 030201 a5", "05 010203 040506"
+	for v, names := range wideVariants {
+		manager := (&sccp.Address{Variant: v, RouteOnSSN: true, SSN: sccp.ManagementSSN}).Append(nil)
+		udt := sccp.Message{Type: sccp.UDT, Called: manager, Calling: manager, Data: sccp.Management{Type: sccp.SubsystemTest, SSN: camel.SSN}.Append(nil, v)}
+		var file bytes.Buffer
+		w := pcapgo.NewWriter(&file)
+		testkit.Equal(t, "error", w.WriteFileHeader(1024, layers.LinkTypeMTP3), nil)
+		for _, frame := range [][]byte{udt.Append(testkit.Hex(label)), testkit.Hex(label + releaseComplete)} {
+			testkit.Equal(t, "error", w.WritePacket(gopacket.CaptureInfo{CaptureLength: len(frame), Length: len(frame)}, frame), nil)
+		}
+		theirs := dissect(t, testkit.File(t, "mtp3.pcap", file.Bytes()), "-o", "mtp3.standard:"+names.standard, "-o", "mtp3.ansi_5_bit_sls:FALSE")[0]
+		var decoder trace.Decoder
+		testkit.Must(decoder.Read(&file, func(m *trace.Message) {
+			l := m.Label.V
+			testkit.Equal(t, "variant", m.SS7, v)
+			testkit.Equal(t, "label", fmt.Sprint(l.OPC, l.DPC, l.SLS), theirs.all("mtp3.opc")[0]+" "+theirs.all("mtp3.dpc")[0]+" "+theirs.all("mtp3.sls")[0])
+		}))
+		testkit.Contains(t, strings.Join(decoder.Books().Notes, "\n"), "2 frames: 1 message", "1 message of connection-oriented SCCP")
 	}
 }

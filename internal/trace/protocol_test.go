@@ -37,18 +37,18 @@ func captured(messages ...[]byte) []byte {
 func TestOtherProtocolsAreNamedAndAreNotBrokenCAP(t *testing.T) {
 	const forwardSM = "a10d 020101 02012e 3005 8003 000101"
 	for want, m := range map[string]packets.Message{
-		"Begin: MAP operation 46":         addressed(8, begin("", forwardSM)),
-		"MAP: 1 message with":             addressed(0, begin("", forwardSM)),
-		"MAP v2 short message MO relay":   addressed(8, begin("04000001001502", forwardSM)),
-		"CAP v1 call":                     addressed(146, begin("04000001003200", component)),
-		`"inap":"cs1"`:                    addressed(241, begin("04000101010000", component)),
-		"INAP CS-2 call":                  addressed(146, begin("04000101140304", component)),
-		`"protocol":"INAP"`:               addressed(12, begin("", component)),
+		"Begin: MAP operation 46":                  addressed(8, begin("", forwardSM)),
+		"MAP: 1 message with":                      addressed(0, begin("", forwardSM)),
+		"MAP v2 short message MO relay":            addressed(8, begin("04000001001502", forwardSM)),
+		"CAP v1 call":                              addressed(146, begin("04000001003200", component)),
+		`"inap":"cs1"`:                             addressed(241, begin("04000101010000", component)),
+		"INAP CS-2 call":                           addressed(146, begin("04000101140304", component)),
+		`"protocol":"INAP"`:                        addressed(12, begin("", component)),
 		"looks like INAP CS-1 (1.3.12.2.1107.3.3)": addressed(146, begin("2b0c0288530303", "a10b 020101 020100 3003 800107")),
-		"Begin: mergeCallSegments":        addressed(241, begin("04000101140304", "a106 020101 02015b")),
-		"Begin: INAP operation 60":        addressed(241, begin("04000101140304", "a106 020101 02013c")),
-		"End: MAP operation 46":           addressed(8, testkit.Hex("6414 490101 6c0f"+forwardSM)),
-		"Begin: initialDP":                addressed(146, begin("", component)),
+		"Begin: mergeCallSegments":                 addressed(241, begin("04000101140304", "a106 020101 02015b")),
+		"Begin: INAP operation 60":                 addressed(241, begin("04000101140304", "a106 020101 02013c")),
+		"End: MAP operation 46":                    addressed(8, testkit.Hex("6414 490101 6c0f"+forwardSM)),
+		"Begin: initialDP":                         addressed(146, begin("", component)),
 	} {
 		testkit.Contains(t, printed(t, captured(m.M3UA())), want)
 	}
