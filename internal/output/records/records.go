@@ -10,7 +10,7 @@ import (
 )
 
 // Header names the columns. More may be added at its end.
-const Header = "call,type,kind,msisdn,imsi,calling,called,call_reference,started,answered,ended,outcome,ending,failure," +
+const Header = "call,type,kind,msisdn,imsi,called,call_reference,started,answered,ended,outcome,ending,failure," +
 	"used_seconds,granted_seconds,reported_seconds,used_octets,granted_octets,reported_octets,first_latency_ms"
 
 // File is where the records go, of one run or of several in turn.

@@ -40,6 +40,7 @@ func newSpeller(cfg *node.Config) *speller {
 }
 
 func (s *speller) appendRow(b []byte, r *node.CallRecord) []byte {
+	s.cfg.Parties(&r.Arrival, &s.parties)
 	b = strconv.AppendUint(b, r.Number, 10)
 	b = append(b, s.types[r.Type]...)
 	b = s.appendParties(b, r)
@@ -67,10 +68,8 @@ func (s *speller) appendRow(b []byte, r *node.CallRecord) []byte {
 
 func (s *speller) appendParties(b []byte, r *node.CallRecord) []byte {
 	p := &s.parties
-	s.cfg.Parties(&r.Arrival, p)
 	b = append(spool.AppendDigits(b, p.Served.MSISDN), ',')
 	b = append(spool.AppendDigits(b, p.Served.IMSI), ',')
-	b = append(spool.AppendDigits(b, p.Calling), ',')
 	switch s.cfg.Types[r.Type].Kind {
 	case node.USSD:
 		b = append(b, s.dialled[r.Type]...)

@@ -107,8 +107,10 @@ func (s *stamp) addDigits(digits string, after byte) bool {
 	switch {
 	case s.n == 0 && len(digits) == 8:
 		widths = []int{4, 2}
-	case s.n == 0 && len(digits) == 12:
+	case s.n == 0 && len(digits) == 12 && strings.HasPrefix(digits, "20"):
 		widths = []int{4, 2, 2, 2}
+	case s.n == 0 && len(digits) == 12: // as TS 32.298 has it, with two digits for the year
+		widths = []int{2, 2, 2, 2, 2}
 	case s.n == 0 && len(digits) == 14:
 		widths = []int{4, 2, 2, 2, 2}
 	case s.n == 0 && len(digits) == 17:
