@@ -118,18 +118,17 @@ func (f *File) isRow(s Schema, l *Layout, fields []string) bool {
 		f.noteComment(l, fields)
 		return false
 	}
-	blank, header := true, false
+	blank, header, hasFigure := true, false, l.hasFigure(fields)
 	for i, text := range fields {
 		wanted := i < len(l.Fields) && l.Fields[i] != Unused
-		if text == "" || wanted && text[0] >= '0' && text[0] <= '9' {
-			blank = blank && text == ""
-			continue
-		}
-		if textfile.Trim(text) == "" {
+		if text == "" || (text[0] <= ' ' || text[0] >= 0x7f) && textfile.Trim(text) == "" {
 			continue
 		}
 		blank = false
-		header = header || wanted && l.isHeading(s, i, text) // as where files were joined
+		if wanted && text[0] >= '0' && text[0] <= '9' {
+			continue
+		}
+		header = header || wanted && !hasFigure && l.isHeading(s, i, text) // as where files were joined
 		if i >= len(l.Fields) && !l.Open {
 			f.Problems.Add(f.At, "%s is beyond the header's last column", human.Excerpt(text))
 		} else if strings.Contains(text, "\n") && strings.Count(text, string(l.Separator)) >= max(1, len(l.Fields)-1) {
@@ -137,6 +136,17 @@ func (f *File) isRow(s Schema, l *Layout, fields []string) bool {
 		}
 	}
 	return !blank && !header
+}
+
+// hasFigure reports whether a wanted field starts and ends with a digit, as no heading does.
+func (l *Layout) hasFigure(fields []string) bool {
+	isDigit := func(c byte) bool { return c >= '0' && c <= '9' }
+	for i, text := range fields[:min(len(fields), len(l.Fields))] {
+		if l.Fields[i] != Unused && text != "" && isDigit(text[0]) && isDigit(text[len(text)-1]) {
+			return true
+		}
+	}
+	return false
 }
 
 func (l *Layout) isHeading(s Schema, field int, text string) bool {

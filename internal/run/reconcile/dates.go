@@ -27,6 +27,9 @@ type dates struct {
 
 // parse returns 0 for a cell that is empty.
 func (d *dates) parse(text string) (instant, error) {
+	if text == "" {
+		return 0, nil
+	}
 	const hourLen, wholeLen = len("2006-01-02T15:"), len("2006-01-02T15:04:05.000Z")
 	plain := len(text) == wholeLen && text[16] == ':' && text[19] == '.' && text[23] == 'Z'
 	var within millis
@@ -187,7 +190,7 @@ func (d *dates) parseAny(text string) (instant, error) {
 
 // parseCount reads Unix time in seconds or finer, or a spreadsheet's count of days.
 func (d *dates) parseCount(text string) (instant, bool) {
-	if strings.ContainsAny(text, "-/: Ee") {
+	if len(text) > 4 && text[4] == '-' || strings.ContainsAny(text, "-/: Ee") {
 		return 0, false
 	}
 	v, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)

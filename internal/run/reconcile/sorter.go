@@ -35,6 +35,9 @@ func bytesOf(entries []entry) []byte {
 }
 
 func (s *sorter) add(key uint64, e *entry) {
+	if s.held == nil {
+		s.held = make([]entry, 0, runEntries)
+	}
 	if len(s.held) == runEntries {
 		s.spill()
 	}

@@ -31,11 +31,11 @@ func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
 // isNull reports whether a cell is how a database writes nothing.
 func isNull(text string) bool {
-	if text != "" && isDigit(text[0]) {
-		return false
+	if text == "" || isDigit(text[0]) {
+		return text == ""
 	}
 	switch strings.ToLower(text) {
-	case "", "-", "null", "(null)", `\n`, "n/a", "na", "none", "nan":
+	case "-", "null", "(null)", `\n`, "n/a", "na", "none", "nan":
 		return true
 	}
 	return false
