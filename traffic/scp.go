@@ -33,6 +33,7 @@ type SCPOptions struct {
 type SCP struct {
 	server   *scp.Server
 	settings []string
+	cdrs     string // its file, if it has one
 	closed   sync.Once
 }
 
@@ -62,6 +63,11 @@ func StartSCP(o SCPOptions) (*SCP, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoLink, err)
 	}
+	s.cdrs = config.CDR.File
+	if err := s.server.OpenCDRs(); err != nil {
+		s.Close()
+		return nil, err
+	}
 	return s, nil
 }
 
@@ -74,8 +80,13 @@ func (s *SCP) Dialogues() (all, open uint64) {
 	return counts.Dialogues, counts.Open
 }
 
-// Close stops it.
-func (s *SCP) Close() { s.closed.Do(s.server.Close) }
+// Close stops it, and completes its file of CDRs, if it has one.
+func (s *SCP) Close() {
+	s.closed.Do(func() {
+		s.server.Close()
+		s.server.CloseCDRs()
+	})
+}
 
 // serve makes it a run's target. Such a run is repeated by the demo command.
 func (s *SCP) serve(d *profile.Document, config *session.Config) {

@@ -31,6 +31,7 @@ type Options struct {
 	Save bool
 
 	PCAP    string    // a file for every message
+	Records string    // a CSV file with a row for each call; gzipped if it ends in .gz
 	Metrics string    // an address at which to serve Prometheus
 	Log     io.Writer // for warnings and news, a line each
 
@@ -82,6 +83,10 @@ func Start(ctx context.Context, p *profiles.Profile, o Options) (*Handle, error)
 			return nil, fmt.Errorf("--out: %w", err)
 		}
 		config.Defer(config.Folder.Abandon)
+	}
+	err = o.openRecords(&config)
+	if err != nil {
+		return nil, err
 	}
 	err = o.connect(ctx, &config)
 	if err != nil {

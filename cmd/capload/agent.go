@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"syscall"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/capload/capload/internal/engine/heap"
 	"github.com/capload/capload/internal/input/option"
 	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/output/records"
 	"github.com/capload/capload/internal/run/cluster"
 	"github.com/capload/capload/traffic"
 )
@@ -49,7 +51,7 @@ func clusterError(err error) error {
 
 func agentCommand() *cobra.Command {
 	var f traffic.NATS
-	var name string
+	var name, recordsPath string
 	cmd := &cobra.Command{
 		Use:   "agent [PROFILE]",
 		Short: "Wait for work from a controller, over NATS",
@@ -62,6 +64,7 @@ func agentCommand() *cobra.Command {
 	_ = cmd.MarkFlagRequired("nats") // it has just been added
 	host, _ := os.Hostname()
 	cmd.Flags().StringVar(&name, "name", host, "the agent's `NAME` in results")
+	cmd.Flags().StringVar(&recordsPath, "records", "", recordsHelp)
 	o := addOverrides(cmd, networkSettings, siteSettings)
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		site := profile.New("agent")
@@ -82,7 +85,15 @@ func agentCommand() *cobra.Command {
 		if !site.HasTarget() {
 			return profile.ErrNoTarget
 		}
-		return runAgent(cluster.Access(f), &cluster.Agent{Name: name, Site: site, OwnTitles: o.given("ssf-gt"), Log: say})
+		agent := &cluster.Agent{Name: name, Site: site, OwnTitles: o.given("ssf-gt"), Log: say}
+		if recordsPath != "" {
+			agent.Records, err = records.Open(recordsPath)
+			if err != nil {
+				return fmt.Errorf("--records: %w", err)
+			}
+			defer agent.Records.Close()
+		}
+		return runAgent(cluster.Access(f), agent)
 	}
 	return cmd
 }

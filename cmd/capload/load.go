@@ -29,11 +29,14 @@ type loadFlags struct {
 	agents traffic.Agents
 }
 
+const recordsHelp = "write a CSV row for each call to `FILE`, gzipped if it ends in .gz"
+
 func (f *loadFlags) addFlags(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.Out, "out", "", "write the run to `DIR` (default: a new folder under "+runfolder.Parent+")")
 	flags.BoolVar(&f.noTUI, "no-tui", false, "print progress lines instead of the dashboard")
 	flags.StringVar(&f.PCAP, "pcap", "", "write every message to `FILE`, for Wireshark")
+	flags.StringVar(&f.Records, "records", "", recordsHelp)
 	flags.StringVar(&f.Metrics, "metrics", "", "serve Prometheus metrics at `ADDR` (loopback, unless it names a host)")
 }
 

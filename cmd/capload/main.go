@@ -68,7 +68,7 @@ Exit codes: 0 pass; 1 fail; 2 bad flags or input; 3 no link came up; 4 invalid
 	}
 	cobra.EnableCommandSorting = false
 	root.AddCommand(demoCommand(), callCommand(), runCommand(), capacityCommand(), scpCommand(), profileCommand(),
-		reportCommand(), compareCommand(), decodeCommand(), benchCommand(), agentCommand(), versionCommand())
+		reportCommand(), compareCommand(), reconcileCommand(), decodeCommand(), benchCommand(), agentCommand(), versionCommand())
 	root.SetFlagErrorFunc(explainFlag)
 
 	err := root.Execute()

@@ -80,6 +80,10 @@ func serveSCP(behaviour scp.Config, links link.Config, duration time.Duration) e
 	if err != nil {
 		return &exitError{exitNoLink, err}
 	}
+	if err := server.OpenCDRs(); err != nil {
+		server.Close()
+		return err
+	}
 	if links.Listen != nil {
 		say("listening on %s", server.Links.Listening())
 	}
@@ -101,5 +105,6 @@ func serveSCP(behaviour scp.Config, links link.Config, duration time.Duration) e
 		}
 	}
 	server.Close()
+	server.CloseCDRs()
 	return json.NewEncoder(os.Stdout).Encode(server.Counts())
 }

@@ -1,7 +1,6 @@
 package scp
 
 import (
-	"errors"
 	"fmt"
 	"strconv"
 
@@ -9,9 +8,6 @@ import (
 	"github.com/capload/capload/internal/output/spool"
 	"github.com/capload/capload/internal/stack/dialogue"
 )
-
-// ErrCDRFile means that Config.CDR.File cannot be written.
-var ErrCDRFile = errors.New("the CDRs cannot be written")
 
 const cdrHeader = "Service,MSISDN,IMSI,Called Number,Call Reference,Start Time,End Time,Duration,Octets"
 
@@ -30,7 +26,7 @@ func (n *Node) OpenCDRs() error {
 	}
 	file, err := spool.Open(n.CDR.File, cdrHeader)
 	if err != nil {
-		return fmt.Errorf("%w: %w", ErrCDRFile, err)
+		return fmt.Errorf("the CDRs cannot be written: %w", err)
 	}
 	f := &cdrFile{file: file, spool: file.Start(), epoch: clock.Time(0).Wall().UnixNano()}
 	n.billing = &billing{file: f, queue: spool.NewQueue(f.spool, f.appendRow)}

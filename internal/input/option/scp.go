@@ -59,6 +59,10 @@ func AddSCP(flags *pflag.FlagSet, prefix string, c *scp.Config) {
 		name, err := profile.ParseContext(text)
 		return append(c.Contexts, camel.ForCall.Context(camel.CS1).Renamed(name.OID())), err
 	}, prefix+"inap-context", "OID", "", "a vendor's application context, to serve as INAP CS-1 (repeatable)")
+	flags.StringVar(&c.CDR.File, prefix+"cdr", "", "write a CDR for each charged call to `FILE`")
+	Var(flags, &c.CDR.Lose, Share, prefix+"cdr-lose", "SHARE", "", "the share of CDRs that are left out")
+	Var(flags, &c.CDR.Double, Share, prefix+"cdr-double", "SHARE", "", "the share that are written twice")
+	Var(flags, &c.CDR.Miscount, Share, prefix+"cdr-miscount", "SHARE", "", "the share whose duration is 3s to 30s wrong")
 	flags.Int64Var((*int64)(&c.Volume), prefix+"volume", int64(c.Volume), "a grant of packet data, in `OCTETS`")
 	flags.Uint64Var(&c.Seed, prefix+"seed", c.Seed, "the seed `N` for faults, delays and pauses")
 }

@@ -25,12 +25,8 @@ func Open(path string) (*File, error) {
 	return &File{f}, nil
 }
 
-// Close follows the last run. The file may be nil.
-func (f *File) Close() {
-	if f != nil {
-		f.file.Close()
-	}
-}
+// Close follows the last run.
+func (f *File) Close() { f.file.Close() }
 
 // Source is a generator whose calls can be recorded, as the engine is.
 type Source interface {

@@ -15,6 +15,7 @@ import (
 	"github.com/capload/capload/internal/engine/schedule"
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/input/profile"
+	"github.com/capload/capload/internal/output/records"
 	"github.com/capload/capload/internal/run/capacity"
 	"github.com/capload/capload/internal/run/measure"
 )
@@ -25,6 +26,7 @@ type Agent struct {
 	Name      string
 	Site      *profile.Document // its network section, subscriber file and workers are the ones used
 	OwnTitles bool              // and its gsmSSFs' global titles
+	Records   *records.File     // may be nil; every run adds to it
 	Log       func(string, ...any)
 
 	id       string
@@ -36,6 +38,8 @@ type Agent struct {
 type job struct {
 	run      string
 	engine   *engine.Engine
+	records  *records.Writer // may be nil
+	done     <-chan struct{} // the engine has stopped, and the records are written
 	switches []measure.SwitchCounts
 	heard    time.Time
 	started  bool
@@ -108,7 +112,7 @@ func (a *Agent) supervise(stopping bool, conn *Conn) (done bool, err error) {
 
 func (j *job) finished() bool {
 	select {
-	case <-j.engine.Done():
+	case <-j.done:
 		return true
 	default:
 		return false
@@ -118,6 +122,7 @@ func (j *job) finished() bool {
 func (a *Agent) release() {
 	if a.job != nil {
 		a.job.engine.Close()
+		<-a.job.done
 		a.job = nil
 		a.Log("the run is over")
 	}
@@ -178,6 +183,7 @@ func (a *Agent) prepare(ctx context.Context, p *prepare) prepared {
 	}
 	a.Log("running shard %s of %s", p.Shard, human.Text(checked.Document.Name))
 	a.job = &job{run: p.Run, engine: e, heard: time.Now(), switches: make([]measure.SwitchCounts, checked.Plan.SSF.Switches.Len())}
+	a.job.keepRecords(a.Records)
 	used := *checked.Document
 	used.Subscribers.File = ""
 	return prepared{Workers: checked.Plan.Workers, Profile: used.Resolved(), IdleFile: p.Rows == 0 && a.Site.Subscribers.File != ""}
@@ -242,6 +248,7 @@ func (a *Agent) poll(p *poll, maxPayload int) []byte {
 	case p.Report > j.reported:
 		j.reported, j.over = p.Report, j.finished()
 		reply := polled{j.obeyed, j.engine.Collect(), j.stopped, j.over}
+		reply.Interval.Standing.Records = j.records.Counts()
 		for j.report = encode(reply); len(j.report) > maxPayload && len(reply.Interval.Samples) > 0; j.report = encode(reply) {
 			reply.Interval.Samples = reply.Interval.Samples[:len(reply.Interval.Samples)/2]
 		}
@@ -256,7 +263,7 @@ func (j *job) obey(o *order) {
 		j.engine.Start(max(1, clock.At(o.Start)))
 	case o.Quit:
 		j.engine.Quit()
-		<-j.engine.Done()
+		<-j.done
 	case o.Steer && j.started:
 		for _, p := range o.Pieces {
 			if !(min(p.From, p.To) >= 0 && max(p.From, p.To) <= schedule.MaxRate) {

@@ -18,6 +18,7 @@ import (
 	"github.com/capload/capload/internal/human"
 	"github.com/capload/capload/internal/input/profile"
 	"github.com/capload/capload/internal/node"
+	"github.com/capload/capload/internal/output/records"
 	"github.com/capload/capload/internal/output/runfolder"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/version"
@@ -65,6 +66,7 @@ type Config struct {
 	Source  Source
 	Folder  *runfolder.Folder // may be nil
 	Search  Search            // may be nil
+	Records *records.File     // may be nil; else the Source must be a records.Source
 	StartAt time.Time         // zero is at once
 	Lead    time.Duration     // how long an order takes to reach the source
 	Repeat  []string
@@ -92,21 +94,26 @@ type Session struct {
 		all []clock.Signal
 	}
 
-	record     measure.Record
-	summarizer measure.Summarizer
-	sum        measure.Tally
-	recent     recent
-	control    control
-	events     []measure.Event // ours, for the next report
-	diskError  string
-	breaches   int
-	result     *stats.Summary
+	record      measure.Record
+	summarizer  measure.Summarizer
+	sum         measure.Tally
+	recent      recent
+	control     control
+	events      []measure.Event // ours, for the next report
+	diskError   string
+	records     *records.Writer // may be nil
+	recordsLost bool
+	breaches    int
+	result      *stats.Summary
 }
 
 // New prepares a session, and claims its folder. Unless it fails, it takes over the closing of c.
 func New(c *Config) (*Session, error) {
 	if c.Clock == nil {
 		c.Clock = realClock{}
+	}
+	if _, ok := c.Source.(records.Source); c.Records != nil && !ok {
+		return nil, ErrRemoteRecords
 	}
 	s := &Session{Config: *c, commands: make(chan func(), 64), done: make(chan struct{})}
 	d, p := c.Profile.Document, c.Profile.Plan
@@ -164,6 +171,7 @@ func holding(p *engine.Plan) (mean time.Duration) {
 func (s *Session) Run() *stats.Summary {
 	defer close(s.done)
 	defer s.Close()
+	s.startRecords()
 	if s.StartAt.IsZero() { // New has taken a moment, which must not count as lag
 		s.origin = max(s.origin, s.Clock.Now().Add(s.Lead+time.Millisecond))
 	}
@@ -217,6 +225,7 @@ func (s *Session) report(final bool) {
 		return
 	}
 	in := s.Source.Collect()
+	s.countRecords(in, final)
 	in.Events, s.events = append(in.Events, s.events...), nil
 	point := s.record.Add(in, &s.sum)
 	s.recent.add(in, &s.sum, point)

@@ -4,6 +4,7 @@ import (
 	"encoding/csv"
 	"os"
 	"path/filepath"
+	"sync"
 	"testing"
 	"time"
 
@@ -16,17 +17,11 @@ import (
 func (r *Run) Bill(t testing.TB) (s *stats.Summary, calls, cdrs string) {
 	t.Helper()
 	calls, r.SCP.CDR.File = filepath.Join(t.TempDir(), "calls.csv"), filepath.Join(t.TempDir(), "cdrs.csv")
-	file := testkit.Must(records.Open(calls))
-	defer file.Close()
-	var w *records.Writer
-	r.Each = func(time.Duration) {
-		if w == nil {
-			w = file.Start(r.Simulation)
-			testkit.Equal(t, "the error", r.Node.OpenCDRs(), nil)
-		}
-	}
+	r.Config.Records = testkit.Must(records.Open(calls))
+	defer r.Config.Records.Close()
+	open := sync.OnceValue(func() error { return r.Node.OpenCDRs() }) // Go makes the node
+	r.Each = func(time.Duration) { testkit.Equal(t, "the error", open(), nil) }
 	s = r.Go()
-	w.Stop()
 	r.Node.CloseCDRs(r.Now())
 	return s, calls, r.SCP.CDR.File
 }
