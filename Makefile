@@ -11,7 +11,7 @@ export CAPLOAD := $(CURDIR)/bin/capload
 # The seed of the property tests. 0 takes a new one each time, and RAPID_CHECKS sets the number of cases.
 export RAPID_SEED ?= 1
 
-.PHONY: build install test lint interop bench fuzz soak dist clean
+.PHONY: build install test lint interop bench pgo fuzz soak dist clean
 
 build:
 	$(BUILD) -o bin/capload ./cmd/capload
@@ -43,6 +43,10 @@ interop: build
 bench: build
 	bin/capload bench
 	bin/capload bench engine --open 2000000
+
+# Go compiles cmd/capload by the profile that lies beside it. Make a new one when the path of a call has changed.
+pgo:
+	go test -run '^$$' -bench WholeCalls -benchtime 1x -o bin/bench.test -cpuprofile cmd/capload/default.pgo ./bench
 
 fuzz:
 	grep -rH --include '*_test.go' '^func Fuzz' . | sed -E 's,/[^/]*:func (Fuzz[A-Za-z]*).*, \1,' | \

@@ -50,8 +50,12 @@ func baselineBenchmarks(begins []sample) []benchmark {
 	size := func(b *both) int { return len(b.encoded) }
 	return append(argumentBenchmarks("initialDP", ours),
 		each("encoding-asn1/decode", items, size, func() func(*both) bool {
-			var value standardInitialDP
-			return func(b *both) bool { _, err := asn1.Unmarshal(b.encoded, &value); return err == nil }
+			padded := new(struct {
+				_     padding
+				value standardInitialDP
+				_     padding
+			})
+			return func(b *both) bool { _, err := asn1.Unmarshal(b.encoded, &padded.value); return err == nil }
 		}),
 		each("encoding-asn1/encode", items, size, func() func(*both) bool {
 			return func(b *both) bool {

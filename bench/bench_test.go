@@ -3,10 +3,13 @@ package bench
 import (
 	"bytes"
 	"os"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/capload/capload/internal/scp"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/tcap"
@@ -48,13 +51,56 @@ func TestWhatIsTimedAsEncodingGivesTheSameBytes(t *testing.T) {
 }
 
 func TestBothSidesOfAnEngineRunAreMeasured(t *testing.T) {
-	s := scenario{Rate: 100, Featured: true, Pinned: true, Switches: 10, Hold: 10 * time.Millisecond, WarmUp: time.Second, Measure: time.Second}
-	for server, client := range map[role]role{scpRole: generatorRole, bareServerRole: bareClientRole} {
-		r := testkit.Must(pair(t.Context(), server, client, s))
-		if r.Calls == 0 || r.NsPerCall == 0 || r.Failed > 0 || (r.SCPNsPerCall > 0) != (server == scpRole) {
-			t.Errorf("%s: %+v", client, r)
+	for _, transport := range []link.Transport{link.TCP, link.SCTP} {
+		if transport == link.SCTP && !link.HaveSCTP() {
+			continue
+		}
+		s := scenario{Transport: transport, Rate: 100, Featured: true, Pinned: true, Switches: 10, Hold: 10 * time.Millisecond, WarmUp: time.Second, Measure: time.Second}
+		measured := func(server, client role) {
+			r := testkit.Must(pair(t.Context(), server, client, s))
+			if r.Calls == 0 || r.NsPerCall == 0 || r.Failed > 0 || (r.SCPNsPerCall > 0) != (server == scpRole) {
+				t.Errorf("%s at %v calls/s: %+v", client, s.Rate, r)
+			}
+		}
+		measured(scpRole, generatorRole)
+		s.Measure /= 5
+		if haveRawSockets {
+			measured(bareServerRole, bareClientRole)
+		}
+		s.Rate = 0
+		measured(bareServerRole, bareClientRole)
+	}
+}
+
+func TestNoTwoCoresStatesShareACacheLine(t *testing.T) {
+	_, newValues := takeApart(testkit.Must(record(everyService())))
+	owners := map[uintptr]*coder{}
+	for range 8 {
+		c := newCoder(newValues())
+		written := []reflect.Value{reflect.ValueOf(&c.values), reflect.ValueOf(&c.out)}
+		for _, v := range c.values {
+			written = append(written, reflect.ValueOf(v))
+		}
+		for _, b := range [][]byte{c.components, c.inner, c.out} {
+			written = append(written, reflect.ValueOf((*[1 << 10]byte)(b[:1<<10])))
+		}
+		for _, p := range written {
+			for line := p.Pointer() / cacheLine; line <= (p.Pointer()+p.Elem().Type().Size())/cacheLine; line++ {
+				if other, taken := owners[line]; taken && other != c {
+					t.Fatalf("a %s shares a line with another core's state", p.Type())
+				}
+				owners[line] = c
+			}
 		}
 	}
+}
+
+func TestTheOperationsOfCAPAndINAPAreTimed(t *testing.T) {
+	var names strings.Builder
+	for _, b := range testkit.Must(benchmarks()) {
+		names.WriteString(b.name + "\n")
+	}
+	testkit.Contains(t, names.String(), "op/initialDP/decode", "op/anyTimeInterrogation/encode", "op/inap/initialDP/decode", "op/inap/applyCharging/encode")
 }
 
 func BenchmarkCodecs(b *testing.B) {
@@ -81,8 +127,21 @@ func BenchmarkEngine(b *testing.B) {
 	b.ReportMetric(top.NsPerCall, "ns/op")
 	b.ReportMetric(top.CallsPerS, "calls/s")
 	b.ReportMetric(top.AllocsPerCall, "allocs/call")
-	b.ReportMetric(top.NsPerCall/runs[BareSocket].NsPerCall, "x-bare-socket")
+	b.ReportMetric(top.AgainstBare, "x-bare-socket")
 	b.ReportMetric(runs[Watched].Against, "x-with-dashboard")
 	b.ReportMetric(runs[Featured].Against, "x-with-features")
 	b.ReportMetric(runs["10,000 calls/s"].LagP99Ms*1000, "lag-p99-µs")
+}
+
+// BenchmarkWholeCalls runs the generator and the reference SCP in this one process,
+// for a profile of both. `make pgo` compiles by it. Its runs have their own length.
+func BenchmarkWholeCalls(b *testing.B) {
+	server := testkit.Must(scp.Start(scp.Defaults(), link.Config{Listen: &link.Address{Transport: link.TCP, Hosts: []string{"127.0.0.1"}}}))
+	defer server.Close()
+	s := flatOut(Saturated, 8*time.Second)
+	s.Transport, s.Bare = link.TCP, false
+	plain := testkit.Must(s.generate(server.Links.Listening().Port))
+	s.Featured, s.Measure = true, 2*time.Second
+	testkit.Must(s.generate(server.Links.Listening().Port))
+	b.ReportMetric(plain.NsPerCall, "ns/op")
 }

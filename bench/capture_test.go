@@ -11,7 +11,7 @@ import (
 )
 
 func TestTheWholeStackIsTimedOnlyOnWhatIsDecoded(t *testing.T) {
-	const capV2, capV1, inap = "04000001003201", "04000001003200", "04000101010000"
+	const capV2, shortMessageGateway, inap = "04000001003201", "04000001001403", "04000101010000"
 	call := testkit.Must(record("load: {calls: 1}"))
 	for _, c := range []struct {
 		contexts []string
@@ -19,9 +19,9 @@ func TestTheWholeStackIsTimedOnlyOnWhatIsDecoded(t *testing.T) {
 		said     string
 	}{
 		{[]string{capV2}, true, "timing 5 messages] []"},
-		{[]string{capV1}, false, "no figure for the whole stack"},
-		{[]string{inap}, false, "INAP CS-1: 5 messages"},
-		{[]string{inap, capV2}, true, "timed on only 5 of them"},
+		{[]string{shortMessageGateway}, false, "no figure for the whole stack"},
+		{[]string{inap}, true, "timing 5 messages"},
+		{[]string{shortMessageGateway, capV2}, true, "timed on only 5 of them"},
 	} {
 		var frames [][]byte
 		for _, context := range c.contexts {

@@ -5,7 +5,6 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/sccp"
@@ -88,56 +87,10 @@ func takeApart(samples []sample) (messages []message, newValues func() []camel.V
 	}
 	return messages, func() (values []camel.Value) {
 		for _, t := range types {
-			values = append(values, reflect.New(t.Elem()).Interface().(camel.Value))
+			values = append(values, newValue(t))
 		}
 		return values
 	}
-}
-
-// coder is the state of one core.
-type coder struct {
-	values                 []camel.Value
-	sccp                   sccp.Message
-	called, calling        sccp.Address
-	tcap                   tcap.Message
-	component              tcap.Component
-	components, inner, out []byte
-}
-
-// decode reads a TCAP message and, if there are values, every parameter in it.
-func (c *coder) decode(m *message, data []byte) bool {
-	err := c.tcap.Parse(data)
-	for i, rest := 0, c.tcap.Components; err == nil && len(rest) > 0; i++ {
-		if rest, err = c.component.Parse(rest); err == nil && c.values != nil && m.parts[i].slot >= 0 {
-			err = c.values[m.parts[i].slot].Parse(c.component.Parameter, m.version)
-		}
-	}
-	return err == nil
-}
-
-// encode appends a TCAP message, with its parameters encoded from their values if there are values.
-func (c *coder) encode(b []byte, m *message) []byte {
-	c.components = c.components[:0]
-	for i := range m.parts {
-		switch p := &m.parts[i]; {
-		case c.values == nil || p.slot < 0:
-			c.components = p.Append(c.components)
-		case p.Kind == tcap.Invoke && !p.Linked.Set:
-			out, mark := tcap.OpenInvoke(c.components, p.ID.V, int8(p.Code))
-			c.components = ber.Close(p.value.Append(out, m.version), mark)
-		default:
-			c.inner = p.value.Append(c.inner[:0], m.version)
-			c.component, c.component.Parameter = p.Component, c.inner
-			c.components = c.component.Append(c.components)
-		}
-	}
-	c.tcap = m.decoded.TCAP
-	c.tcap.Components = c.components
-	return c.tcap.Append(b)
-}
-
-func (c *coder) decodeSCCP(payload []byte) bool {
-	return c.sccp.Parse(payload) == nil && (len(c.sccp.Called) == 0 || c.called.Parse(c.sccp.Called) == nil && c.calling.Parse(c.sccp.Calling) == nil)
 }
 
 func tcapSize(m *message) int { return len(m.decoded.Encoded) }
@@ -147,11 +100,11 @@ func messageBenchmarks(name string, samples []sample) []benchmark {
 	messages, newValues := takeApart(samples)
 	return []benchmark{
 		each(name+"/decode", messages, tcapSize, func() func(*message) bool {
-			c := &coder{values: newValues()}
+			c := newCoder(newValues())
 			return func(m *message) bool { return c.decode(m, m.decoded.Encoded) }
 		}),
 		each(name+"/encode", messages, tcapSize, func() func(*message) bool {
-			c := &coder{values: newValues()}
+			c := newCoder(newValues())
 			return func(m *message) bool { c.out = c.encode(c.out[:0], m); return true }
 		}),
 	}
@@ -176,7 +129,7 @@ func layerMaker(samples []sample, whole bool) func(name string, size func(*frame
 	}
 	return func(name string, size func(*framed) int, handle func(*coder, *framed) bool) benchmark {
 		return each(name, items, size, func() func(*framed) bool {
-			c := new(coder)
+			c := newCoder(nil)
 			if whole {
 				c.values = newValues()
 			}
@@ -242,6 +195,9 @@ func arguments(samples []sample) map[string][]argument {
 	for _, m := range messages {
 		for i, p := range m.parts {
 			name := m.decoded.Components[i].Name
+			if camel.IsINAP(m.version) {
+				name = "inap/" + name
+			}
 			if all := byName[name]; p.slot >= 0 && p.Kind == tcap.Invoke && len(all) < variants {
 				byName[name] = append(all, argument{p, m.version})
 			}
@@ -254,12 +210,12 @@ func argumentBenchmarks(name string, items []argument) []benchmark {
 	size := func(a *argument) int { return len(a.Parameter) }
 	return []benchmark{
 		each(name+"/decode", items, size, func() func(*argument) bool {
-			value := reflect.New(reflect.TypeOf(items[0].value).Elem()).Interface().(camel.Value)
+			value := newValue(reflect.TypeOf(items[0].value))
 			return func(a *argument) bool { return value.Parse(a.Parameter, a.version) == nil }
 		}),
 		each(name+"/encode", items, size, func() func(*argument) bool {
-			var out []byte
-			return func(a *argument) bool { out = a.value.Append(out[:0], a.version); return true }
+			c := newCoder(nil)
+			return func(a *argument) bool { c.out = a.value.Append(c.out[:0], a.version); return true }
 		}),
 	}
 }

@@ -59,7 +59,8 @@ func (j *job) do(answers *json.Encoder) error {
 	dismissed := make(chan struct{})
 	go func() {
 		_, _ = io.Copy(io.Discard, os.Stdin)
-		if close(dismissed); j.Role == generatorRole || j.Role == bareClientRole { // the parent has gone
+		close(dismissed)
+		if j.Role == generatorRole || j.Role == bareClientRole { // the parent has gone
 			os.Exit(1)
 		}
 	}()
@@ -69,7 +70,7 @@ func (j *job) do(answers *json.Encoder) error {
 	case generatorRole:
 		result, err = j.Scenario.generate(j.Port)
 	case bareClientRole:
-		result, err = bareClient(j.Port, j.Scenario.Measure)
+		result, err = bareClient(&j.Scenario, j.Port)
 	default:
 		return j.serve(answers, dismissed)
 	}
@@ -84,11 +85,11 @@ func (j *job) serve(answers *json.Encoder, dismissed <-chan struct{}) (err error
 	var port int
 	calls := func() uint64 { return 0 }
 	if j.Role == bareServerRole {
-		if port, err = bareServer(); err != nil {
+		if port, err = bareServer(&j.Scenario); err != nil {
 			return err
 		}
 	} else {
-		server, err := scp.Start(scp.Defaults(), link.Config{Listen: &link.Address{Transport: link.TCP, Hosts: []string{"127.0.0.1"}}})
+		server, err := scp.Start(scp.Defaults(), link.Config{Listen: &link.Address{Transport: j.Scenario.Transport, Hosts: []string{"127.0.0.1"}}})
 		if err != nil {
 			return err
 		}
@@ -134,7 +135,7 @@ func (c *child) dismiss() {
 
 // pair runs a client against a server.
 func pair(ctx context.Context, serverRole, clientRole role, s scenario) (result Run, err error) {
-	server, err := startChild(ctx, job{Role: serverRole}, "GOMAXPROCS=1")
+	server, err := startChild(ctx, job{Role: serverRole, Scenario: s}, "GOMAXPROCS=1")
 	if err != nil {
 		return result, err
 	}
@@ -157,7 +158,8 @@ func pair(ctx context.Context, serverRole, clientRole role, s scenario) (result 
 		return result, fmt.Errorf("the %s gave no result: %w", clientRole, err)
 	}
 	_ = server.input.Close()
-	if result.Name = s.Name; serverRole == scpRole {
+	result.Name, result.Transport = s.Name, string(s.Transport)
+	if serverRole == scpRole {
 		err = server.answers.Decode(&result.SCPNsPerCall)
 	}
 	return result, err

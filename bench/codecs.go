@@ -4,7 +4,9 @@ import (
 	"io"
 	"regexp"
 	"runtime"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -47,9 +49,8 @@ func Codecs(o Options, report func(Result)) error {
 		if o.Filter != nil && !o.Filter.MatchString(b.name) {
 			continue
 		}
-		report(b.measure(1, o.Time))
-		if runtime.GOMAXPROCS(0) > 1 {
-			report(b.measure(runtime.GOMAXPROCS(0), o.Time))
+		for _, r := range b.measure(o.Time) {
+			report(r)
 		}
 	}
 	return err
@@ -59,38 +60,64 @@ func Codecs(o Options, report func(Result)) error {
 // whatever else the machine does can only add time.
 const rounds = 10
 
-func (b *benchmark) measure(cores int, length time.Duration) (best Result) {
-	runs := make([]func(int), cores)
+// measure times one core and all in turns, so that noise hits both alike.
+func (b *benchmark) measure(length time.Duration) (best []Result) {
+	runs := make([]func(int), runtime.GOMAXPROCS(0))
 	for i := range runs {
 		runs[i] = b.start()
 		runs[i](maxSamples) // warms the buffers
 	}
-	n := variants
-	for done := 0; done < rounds; {
-		r := b.round(runs, n)
-		if took := r.NsPerOp * float64(r.Messages); done == 0 && took < float64(length/rounds) {
-			n = int(float64(n) * min(100, 1.2*float64(length/rounds)/took))
-			continue
-		}
-		done++
-		if done == 1 || r.NsPerOp < best.NsPerOp {
-			best = r
+	n := b.calibrate(runs[:1], length/rounds)
+	cores := slices.Compact([]int{1, len(runs)})
+	best = make([]Result, len(cores))
+	for range rounds {
+		for i, count := range cores {
+			if r := b.round(runs[:count], n); r.MessagesPerS > best[i].MessagesPerS {
+				best[i] = r
+			}
 		}
 	}
 	return best
 }
 
-func (b *benchmark) round(runs []func(int), n int) Result {
-	var before, after runtime.MemStats
+// calibrate returns how many messages take the given time.
+func (b *benchmark) calibrate(runs []func(int), length time.Duration) int {
+	for n := variants; ; {
+		took := b.round(runs, n).NsPerOp * float64(n)
+		if took >= float64(length) {
+			return n
+		}
+		n = int(float64(n) * min(100, 1.2*float64(length)/took))
+	}
+}
+
+// together returns how long the runs take, from when all of them have a core.
+func together(runs []func(int), n int) time.Duration {
 	var running sync.WaitGroup
-	runtime.ReadMemStats(&before)
-	start := time.Now()
-	for _, run := range runs {
-		running.Go(func() { run(n) })
+	var ready atomic.Int64
+	var start time.Time
+	ends := make([]time.Time, len(runs))
+	for i, run := range runs {
+		running.Go(func() {
+			if ready.Add(1) == int64(len(runs)) {
+				start = time.Now()
+				ready.Add(1)
+			}
+			for ready.Load() <= int64(len(runs)) { //nolint:revive // yielding would let them share a core
+			}
+			run(n)
+			ends[i] = time.Now()
+		})
 	}
 	running.Wait()
+	return slices.MaxFunc(ends, time.Time.Compare).Sub(start)
+}
+
+func (b *benchmark) round(runs []func(int), n int) Result {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
 	total := uint64(n * len(runs))
-	perSecond := float64(total) / max(1, time.Since(start)).Seconds()
+	perSecond := float64(total) / max(1, together(runs, n)).Seconds()
 	runtime.ReadMemStats(&after)
 	// Whole numbers, as `go test` gives them: starting the goroutines is not the codec's doing.
 	return Result{b.name, len(runs), int(total), 1e9 / perSecond, perSecond, perSecond * b.bytes / 1e6,

@@ -79,11 +79,13 @@ func everyService() string {
 	kinds := map[camel.Op]string{camel.InitialDP: "originating", camel.InitialDPSMS: "sms", camel.InitialDPGPRS: "gprs", camel.ProcessUSSDRequest: "ussd"}
 	text := "load: {calls: 1024, drain: 1m}\ncalls:\n"
 	for _, s := range scp.Services {
-		protocol := "inap: cs2"
+		const call = "  - {name: %s, kind: %s, service_key: %d, %s, expect: anything}\n"
 		if versions := s.Versions(camel.V3); len(versions) > 0 {
-			protocol = fmt.Sprint("cap: ", versions[0])
+			text += fmt.Sprintf(call, s.Name, kinds[s.Opener], s.Key, fmt.Sprint("cap: ", versions[0]))
 		}
-		text += fmt.Sprintf("  - {name: %s, kind: %s, service_key: %d, %s, expect: anything}\n", s.Name, kinds[s.Opener], s.Key, protocol)
+		if s.In.Has(camel.CS2) {
+			text += fmt.Sprintf(call, s.Name+"-inap", kinds[s.Opener], s.Key, "inap: cs2")
+		}
 	}
 	return text + `  - {name: busy, service_key: 204, outcomes: busy, expect: anything}
   - {name: barred, kind: sms, service_key: 301, called: "99990", expect: anything}

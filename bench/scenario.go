@@ -3,7 +3,10 @@ package bench
 import (
 	"context"
 	"fmt"
+	"os"
+	"regexp"
 	"runtime"
+	"strconv"
 	"time"
 
 	"github.com/gdamore/tcell/v2"
@@ -12,6 +15,7 @@ import (
 	"github.com/capload/capload/internal/engine/heap"
 	"github.com/capload/capload/internal/run/measure"
 	"github.com/capload/capload/internal/run/session"
+	"github.com/capload/capload/internal/stack/link"
 	"github.com/capload/capload/traffic"
 	"github.com/capload/capload/tui"
 )
@@ -19,6 +23,7 @@ import (
 // scenario is one run of the generator: the real thing, with statistics on.
 type scenario struct {
 	Name            string
+	Transport       link.Transport
 	Rate            float64 // 0 saturates
 	Open            int     // the most dialogues when saturating
 	Switches        int
@@ -53,26 +58,27 @@ func (s *scenario) profile(port int) string {
 	return fmt.Sprintf(`
 load: {cps: %f, duration: %v, warm_up: %v, drain: 0s, workers: 1, max_open: %d, arrivals: %s}
 ssfs: %d
-network: {targets: "tcp://127.0.0.1:%d"}
+network: {targets: "%s://127.0.0.1:%d"}
 calls:
   - &call
     name: prepaid
     ring: %v
     hold: uniform(%v, %v)
-%s`, rate, length, s.WarmUp, max(s.Open, 1_000_000), arrivals, s.Switches, port, s.Hold/10, s.Hold*4/10, s.Hold*14/10, features)
+%s`, rate, length, s.WarmUp, max(s.Open, 1_000_000), arrivals, s.Switches, s.Transport, port, s.Hold/10, s.Hold*4/10, s.Hold*14/10, features)
 }
 
 // probe notes the state of the process at each report.
 type probe struct {
 	*engine.Engine
-	marks chan mark
-	calls uint64
+	marks    chan mark
+	calls    uint64
+	scenario *scenario
 }
 
 type mark struct {
-	at, cpu     time.Duration
-	calls, open uint64
-	allocations uint64
+	at, cpu              time.Duration
+	calls, open          uint64
+	allocations, packets uint64
 }
 
 func (p *probe) Collect() *measure.Interval {
@@ -81,10 +87,24 @@ func (p *probe) Collect() *measure.Interval {
 		p.calls += g.Completed
 	}
 	select {
-	case p.marks <- mark{in.End, in.Standing.CPU, p.calls, in.Open, allocations()}:
+	case p.marks <- mark{in.End, in.Standing.CPU, p.calls, in.Open, allocations(), p.scenario.packets()}:
 	default:
 	}
 	return in
+}
+
+var sctpPacketsSent = regexp.MustCompile(`SctpOutSCTPPacks\s+(\d+)`)
+
+// packets is how many SCTP packets this host has sent, or 0 over TCP or if the kernel does not say.
+func (s *scenario) packets() (n uint64) {
+	if s.Transport != link.SCTP {
+		return 0
+	}
+	counters, _ := os.ReadFile("/proc/net/sctp/snmp")
+	if match := sctpPacketsSent.FindSubmatch(counters); match != nil {
+		n, _ = strconv.ParseUint(string(match[1]), 10, 64)
+	}
+	return n
 }
 
 func allocations() uint64 {
@@ -110,7 +130,7 @@ func (s *scenario) generate(port int) (r Run, err error) {
 		return r, err
 	}
 	defer heap.KeepTight()()
-	p := &probe{Engine: e, marks: make(chan mark, 16)}
+	p := &probe{Engine: e, scenario: s, marks: make(chan mark, 16)}
 	run, err := session.New(&session.Config{Profile: checked, Source: p})
 	if err != nil {
 		return r, err
@@ -150,6 +170,7 @@ func (s *scenario) between(marks <-chan mark) (r Run) {
 	}
 	r.Calls, r.Open = last.calls-first.calls, last.open
 	r.setCost(last.at-first.at, last.cpu-first.cpu)
+	r.setPackets(last.packets - first.packets)
 	r.AllocsPerCall = float64(last.allocations-first.allocations) / float64(max(1, r.Calls))
 	return r
 }

@@ -5,11 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"regexp"
 	"runtime"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -88,17 +86,31 @@ func benchCommand() *cobra.Command {
   initialDP      that InitialDP alone, and encoding-asn1 beside it as a baseline
   stack          M3UA, SCCP, TCAP and CAP together, over the five messages of a prepaid call
   m3ua, sccp, tcap   each layer alone
-  op/NAME        each operation's argument`,
-		Example: "  capload bench\n  capload bench trace.pcap --filter '^stack' --format benchstat --count 6\n  capload bench engine",
+  op/NAME        each operation's argument; op/inap/NAME for INAP
+
+The table leaves out the operations, and on the built-in messages the single layers, unless there is --all or --filter.
+The other formats have everything.`,
+		Example: "  capload bench\n  capload bench --all\n  capload bench trace.pcap --filter '^stack' --format benchstat --count 6\n  capload bench engine",
 		Args:    cobra.MaximumNArgs(1),
 	}
 	out.addFlags(cmd)
 	option.Var(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "100ms", "how long to run each")
 	option.Var(cmd.Flags(), &options.Filter, regexp.Compile, "filter", "REGEXP", "", "run only those whose names match")
+	all := cmd.Flags().Bool("all", false, "also time each layer and each operation")
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
+		summary := !*all && options.Filter == nil && !out.json && out.format == tableFormat
+		switch {
+		case summary && len(args) == 0:
+			options.Filter = regexp.MustCompile(`^(begin|initialDP|encoding-asn1|stack)/`)
+		case summary:
+			options.Filter = regexp.MustCompile(`^(stack|m3ua|sccp|tcap)/`)
+		}
 		capture := benchCapture{again: out.count > 1}
-		const columns = "%-52s %5v %9s %14s %9s %9v"
-		return out.run(fmt.Sprintf(columns+"\n", "benchmark", "cores", "ns/op", "messages/s", "MB/s", "allocs/op"), func(r bench.Result) string {
+		columns := "%-56s %5v %9s %14s %9s %9v"
+		if summary {
+			columns = "%-22s %5v %9s %14s %9s %9v"
+		}
+		err := out.run(fmt.Sprintf(columns+"\n", "benchmark", "cores", "ns/op", "messages/s", "MB/s", "allocs/op"), func(r bench.Result) string {
 			return fmt.Sprintf(columns, r.Name, r.Cores, human.Number(r.NsPerOp), human.Number(r.MessagesPerS), human.Number(r.MBPerS), r.AllocsPerOp)
 		}, func(r bench.Result) string {
 			return fmt.Sprintf("BenchmarkCodecs/%s-%d\t%d\t%.2f ns/op\t%.2f MB/s\t%.0f B/op\t%.0f allocs/op", r.Name, r.Cores, r.Messages, r.NsPerOp, r.MBPerS, r.AllocBytesPerOp, r.AllocsPerOp)
@@ -108,6 +120,10 @@ func benchCommand() *cobra.Command {
 			}
 			return capture.run(args[0], options, report)
 		})
+		if err == nil && summary {
+			fmt.Println("\n--all has each layer and each operation. `capload bench engine` finds what call rate this host can generate.")
+		}
+		return err
 	}
 	cmd.AddCommand(engineBenchCommand())
 	return cmd
@@ -144,65 +160,4 @@ func (c *benchCapture) run(path string, options bench.Options, report func(bench
 		return fmt.Errorf("%s%w", name, err)
 	}
 	return nil
-}
-
-func engineBenchCommand() *cobra.Command {
-	var options bench.EngineOptions
-	var out benchOutput[bench.Run]
-	cmd := &cobra.Command{
-		Use:   "engine",
-		Short: "Find what rate this host can generate, and how accurately",
-		Long: "Run whole prepaid calls over loopback TCP, with the reference SCP in another process: first flat out on one core, " +
-			"beside a bare socket that moves the same bytes, and then at set rates. It takes about a minute.",
-		Args: cobra.NoArgs,
-	}
-	out.addFlags(cmd)
-	option.Var(cmd.Flags(), &options.Time, chance.ParseDuration, "time", "D", "4s", "how long to measure each run")
-	cmd.Flags().IntVar(&options.Open, "open", 0, "also run with about `N` open dialogues on 100,000 gsmSSFs; 2000000 needs 1 GB and another minute")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		const columns = "%-24s %10s %9s %9s %6s %11s %10s %10s"
-		err := out.run(fmt.Sprintf(columns+"\n", "run", "calls/s", "ns/call", "SCP ns", "cores", "allocs/call", "lag p99", "memory"), func(r bench.Run) string {
-			cells := []any{r.Name, human.Number(r.CallsPerS), human.Number(r.NsPerCall), human.Number(r.SCPNsPerCall), fmt.Sprintf("%.2f", r.Cores),
-				fmt.Sprintf("%.4f", r.AllocsPerCall), human.Ms(r.LagP99Ms), human.Bytes(r.RSSBytes)}
-			switch {
-			case r.Name == bench.BareSocket:
-				cells[3], cells[5], cells[6], cells[7] = "-", "-", "-", "-"
-			case r.SetCPS == 0:
-				cells[6] = "-"
-			default: // the cost is mostly that of waking up, and says little
-				cells[2], cells[3], cells[5] = "-", "-", "-"
-			}
-			return fmt.Sprintf(columns, cells...)
-		}, func(r bench.Run) string {
-			name := strings.NewReplacer(", ", "/", " ", "-", ",", "", "/s", "-per-s").Replace(r.Name)
-			return fmt.Sprintf("BenchmarkEngine/%s\t%d\t%.1f cpu-ns/call\t%.1f calls/s\t%.3f lag-p99-ms", name, max(1, r.Calls), r.NsPerCall, r.CallsPerS, r.LagP99Ms)
-		}, func(report func(bench.Run)) error { return bench.Engine(cmd.Context(), options, report) })
-		if err != nil {
-			return &exitError{exitInvalid, err}
-		}
-		if out.format == tableFormat {
-			concludeEngine(out.results)
-		}
-		return nil
-	}
-	return cmd
-}
-
-func concludeEngine(runs []bench.Run) {
-	byName, worst, steady := map[string]bench.Run{}, 0.0, bench.Run{}
-	for _, r := range runs {
-		byName[r.Name] = r
-		if r.Failed > 0 {
-			warn(fmt.Sprintf("%s: %s failed or were dropped", r.Name, human.Plural(r.Failed, "call")))
-		} else if r.SetCPS > 0 {
-			worst, steady = max(worst, math.Abs(r.CallsPerS/r.SetCPS-1)), r
-		}
-	}
-	top := byName[bench.Saturated]
-	fmt.Printf("\nOne core generates %s calls/s, at %.1f times the CPU of a bare socket.\n", human.Number(top.CallsPerS), top.NsPerCall/byName[bench.BareSocket].NsPerCall)
-	fmt.Printf("The dashboard and failure capture change its cost by %+.1f%%, and a profile's features by %+.1f%%.\n", 100*(byName[bench.Watched].Against-1), 100*(byName[bench.Featured].Against-1))
-	if many, ok := byName[bench.Crowded]; ok {
-		fmt.Printf("With %s open, a call costs %.2f times as much, and a dialogue takes %d bytes.\n", human.Count(many.Open), many.Against, many.RSSBytes/max(1, many.PeakOpen))
-	}
-	fmt.Printf("Set rates up to %s calls/s were met to within %.3f%%, with a send lag p99 of %s at the highest.\n", human.Number(steady.SetCPS), 100*worst, human.Ms(steady.LagP99Ms))
 }
