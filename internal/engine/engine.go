@@ -52,7 +52,8 @@ type Engine struct {
 	ids      slab.IDSpace
 	firstID  uint32
 	workers  []*worker
-	loops    []*loop // none in a simulation
+	fences   []slab.Fence // after each
+	loops    []*loop      // none in a simulation
 	links    *link.Group
 	receiver network.Receiver
 	log      eventLog
@@ -114,7 +115,7 @@ func newEngine(p *Plan, options Options, now func() clock.Time, ports func(int) 
 	for i := range p.Workers {
 		w := e.newWorker(i, ports)
 		w.tapes.off, w.outbox.routing = options.NoSamples, newRouting(p, &e.receiver)
-		e.workers = append(e.workers, w)
+		e.workers, e.fences = append(e.workers, w), append(e.fences, slab.NewFence())
 	}
 	e.collector.init(len(e.workers))
 	return e

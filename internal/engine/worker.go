@@ -76,7 +76,7 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	w := &worker{
 		plan: p, read: e.now, arrivals: newArrivals(p, l), sheet: new(measure.Sheet),
 		switches: slab.Make[measure.SwitchCounts](int(l.place(node.SwitchID(p.SSF.Switches.Len()))) + 1),
-		outbox:   outbox{ports: ports, framer: p.Framer, turn: i},
+		outbox:   outbox{ports: ports, outlets: make([]outlet, 0, max(1, len(p.Links.Targets)*p.Links.PerTarget)), framer: p.Framer, turn: i},
 	}
 	w.outbox.framer.Reference = l.first << 12
 	w.inbox.room.L = &w.inbox.mu
