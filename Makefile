@@ -11,7 +11,7 @@ export CAPLOAD := $(CURDIR)/bin/capload
 # The seed of the property tests. 0 takes a new one each time, and RAPID_CHECKS sets the number of cases.
 export RAPID_SEED ?= 1
 
-.PHONY: build install test lint interop bench pgo fuzz soak dist clean
+.PHONY: build install test test-long api lint interop bench pgo fuzz soak dist clean
 
 build:
 	$(BUILD) -o bin/capload ./cmd/capload
@@ -19,10 +19,17 @@ build:
 install:
 	$(subst go build,go install,$(BUILD)) ./cmd/capload
 
-# The second line has the long simulations, which -short skips.
 test:
-	go test $(RACE) -short -timeout 20m ./...
-	go test -timeout 20m ./internal/run/capacity ./internal/engine ./internal/run/session
+	go test -short ./...
+
+# The same under the race detector, and then the packages with long simulations, which -short skips.
+test-long:
+	go test $(RACE) -short -timeout 30m ./...
+	go test -timeout 30m $$(grep -rlE --include '*_test.go' 'sim\.Long\(|testing\.Short\(' . | xargs -n 1 dirname | sort -u)
+
+# Needs apidiff, from golang.org/x/exp.
+api:
+	.ci/api
 
 # Needs golangci-lint v2.
 lint:

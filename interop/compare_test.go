@@ -39,6 +39,9 @@ func elements(name string, v reflect.Value) []element {
 		for _, m := range testkit.Members(v) {
 			all = append(all, elements(ber.FieldName(m.StructField), m.Value)...)
 		}
+		if _, isChoice := v.Addr().Interface().(ber.Choice); isChoice && len(all) == 1 { // another version's
+			return nil
+		}
 		return all
 	case t.Kind() == reflect.Slice && t.Elem() != reflect.TypeFor[byte]():
 		all := []element{{name: name}}
@@ -54,9 +57,14 @@ func elements(name string, v reflect.Value) []element {
 // that are a whole argument, which it calls by their type.
 var tsharkNames = map[string][]string{
 	"fCIBillingChargingCharacteristics": {"FurnishChargingInformationArg"}, "fCISMSBillingChargingCharacteristics": {"FurnishChargingInformationSMSArg"},
-	"callResult": {"ApplyChargingReportArg"}, "rPCause": {"ReleaseSMSArg"}, "complete": {"allAnnouncementsComplete"}, "gPRSCause": {"gprsCause"},
+	"callResult": {"ApplyChargingReportArg"}, "rPCause": {"ReleaseSMSArg"}, "complete": {"allAnnouncementsComplete", "SpecializedResourceReportArg"}, "gPRSCause": {"gprsCause"},
 	"mistypedComponent": {"mistypedPDU"}, "duplicateInvokeID": {"duplicateInvocation"}, "mistypedParameter": {"mistypedArgument"}, "returnResultUnexpected": {"resultResponseUnexpected"},
 	"reason": {"PAR-requestedInfoError", "UnavailableNetworkResource", "PAR-taskRefused"}, "disconnect": {"disonnect"},
+
+	// INAP's spellings.
+	"stdErrorAndInfo": {"reportErrorToScf"}, "scpOverload": {"sCPOverload"}, "oSuspended": {"oSuspend"}, "tSuspended": {"tSuspend"},
+	"analyzedInformation": {"analysedInformation"}, "calledPartyNumber": {"calledPartynumber"}, "allCallSegments": {"initialCallSegment"},
+	"chargingEvents": {"RequestNotificationChargingEventArg"}, "requestAnnouncementCompleteNotification": {"requestAnnouncementComplete"},
 }
 
 // names reports whether a line gives a value by that name.
@@ -121,7 +129,9 @@ func disagreements(m *trace.Message, packet field) (all []string) {
 		if c.Name == "" {
 			continue
 		}
-		i := slices.IndexFunc(rest, func(f field) bool { return f.names(c.Name) })
+		i := slices.IndexFunc(rest, func(f field) bool {
+			return f.names(c.Name) || f.Name == "inap.code.local" && f.Shown == fmt.Sprint(c.Code) // it has no names for INAP's codes
+		})
 		if i < 0 {
 			return append(all, "tshark has no "+c.Name)
 		}

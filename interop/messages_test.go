@@ -67,6 +67,27 @@ func legal(value camel.Value) camel.Value {
 	return value
 }
 
+// sharedWithITU leaves out what only ETSI's INAP has: tshark reads ITU-T's. The camel package tests those parts.
+func sharedWithITU(value camel.Value, v camel.Version) camel.Value {
+	if !camel.IsINAP(v) {
+		return value
+	}
+	switch x := value.(type) {
+	case *camel.ApplyChargingArg:
+		x.SendCalculation.Set = false
+	case *camel.ConnectArg:
+		x.SuppressionOfAnnouncement = false
+	case *camel.InitialDPArg:
+		x.IMSI, x.CallReferenceNumber, x.MSCAddress, x.CalledPartyBCDNumber = nil, nil, nil, nil
+		x.SubscriberState.Set, x.LocationInformation.Set, x.ExtBasicServiceCode.Set = false, false, false
+	case *camel.ContinueWithArgumentArg: // it has no default for the leg
+		x.LegID = ber.Some(camel.Sending(camel.Leg1))
+	case *camel.CancelArg: // and in both, unlike in CAP, these are mandatory
+		x.CallSegmentToCancel.V = camel.CallSegmentToCancel{InvokeID: ber.Some[int32](1), CallSegmentID: ber.Some(camel.InitialSegment)}
+	}
+	return value
+}
+
 func mend(v reflect.Value, side func(camel.Leg) camel.LegID) {
 	switch x := v.Addr().Interface().(type) {
 	case *camel.LegID:
@@ -105,7 +126,7 @@ func TestTsharkReadsEveryOperationInEveryVersionAsWeMeantIt(t *testing.T) {
 				o, _ := op.Lookup()
 				invoke := tcap.Component{Kind: tcap.Invoke, Code: op.Code(camel.V4)} // tshark lacks v3's code for ContinueWithArgument
 				if o.NewArgument != nil {
-					invoke.Parameter = legal(filler.Fill(o.NewArgument())).Append(nil, v)
+					invoke.Parameter = sharedWithITU(legal(filler.Fill(o.NewArgument())), v).Append(nil, v)
 				}
 				if r.dialogue(op, v, invoke); o.NewResult != nil {
 					result := legal(filler.Fill(o.NewResult()))
@@ -116,7 +137,7 @@ func TestTsharkReadsEveryOperationInEveryVersionAsWeMeantIt(t *testing.T) {
 				}
 			}
 		}
-		r.check(t)
+		t.Run(camel.VersionName(v), func(t *testing.T) { r.check(t) })
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/trace"
 	"github.com/capload/capload/internal/trace/capture"
+	"github.com/capload/capload/internal/wire/camel"
 	"github.com/capload/capload/internal/wire/m3ua"
 	"github.com/capload/capload/internal/wire/tcap"
 )
@@ -139,7 +140,7 @@ func (r *recording) check(t *testing.T) []field {
 		}
 		if len(problems) > 0 {
 			problem := problems[0]
-			if key := fmt.Sprint(packet.all("camel.local"), packet.all("gsm_old.localValue")); !said[key] { // one report for each operation
+			if key := fmt.Sprint(packet.all("camel.local"), packet.all("inap.code.local"), packet.all("gsm_old.localValue")); !said[key] { // one report for each operation
 				said[key] = true
 				t.Errorf("%s, in\n%s\nwhich tshark reads as\n%s", problem, m.Text(200), packet.Protos[len(packet.Protos)-1].outline(""))
 			}
@@ -154,6 +155,10 @@ func overrun(c trace.Component) bool { return c.Kind == tcap.ReturnError && c.Va
 
 // misread is true of the two arguments that tshark 4.0 reads without the
 // SEQUENCE that TS 29.078 has in their strings. The camel package tests them.
+// It also stops at the element that ETSI has added to INAP's ApplyCharging.
 func misread(c trace.Component) bool {
+	if arg, ok := c.Value.(*camel.ApplyChargingArg); ok {
+		return arg.SendCalculation.Set
+	}
 	return c.Name == "furnishChargingInformationGPRS" || c.Name == "sendChargingInformationGPRS"
 }

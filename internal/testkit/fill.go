@@ -1,6 +1,7 @@
 package testkit
 
 import (
+	"fmt"
 	"math/rand/v2"
 	"reflect"
 	"slices"
@@ -125,7 +126,7 @@ func (f *Filler) integer(t reflect.Type) reflect.Value {
 	var named []reflect.Value
 	for i := range 64 {
 		v := reflect.ValueOf(i).Convert(t)
-		if s, ok := v.Interface().(interface{ String() string }); ok && t != reflect.TypeFor[camel.Tenths]() && s.String() != strconv.Itoa(i) {
+		if s, ok := v.Interface().(interface{ String() string }); ok && t != reflect.TypeFor[camel.Tenths]() && s.String() != strconv.Itoa(i) && f.has(s) {
 			named = append(named, v)
 		}
 	}
@@ -136,6 +137,18 @@ func (f *Filler) integer(t reflect.Type) reflect.Value {
 		return reflect.Zero(t)
 	}
 	return reflect.ValueOf(1 + f.IntN(3)).Convert(t)
+}
+
+// has is false for the values of an enumeration that only INAP has.
+func (f *Filler) has(value fmt.Stringer) bool {
+	switch v := value.(type) {
+	case camel.EventType:
+		return camel.IsINAP(f.Version) && v <= camel.CallAccepted ||
+			!camel.IsINAP(f.Version) && v != camel.OrigAttemptAuthorized && (v < camel.OSuspended || v > camel.FacilitySelectedAndAvailable)
+	case camel.InformationType:
+		return camel.IsINAP(f.Version) || v != camel.CalledAddress
+	}
+	return true
 }
 
 func (f *Filler) value(v reflect.Value, name string) {

@@ -91,13 +91,13 @@ func (c *call) report(at time.Time, argument camel.Value) {
 	case *camel.EventReportBCSMArg:
 		c.event(at, arg)
 	case *camel.ApplyChargingReportArg:
-		used := &arg.Result().TimeInformation
+		used := &arg.Used().TimeInformation
 		c.charged = max(c.charged, (used.TimeIfNoTariffSwitch.V + used.TimeIfTariffSwitch.V.TimeSinceTariffSwitch + used.TimeIfTariffSwitch.V.TariffSwitchInterval.V).Duration())
 		if c.charged > 0 && c.decide(measure.Answered) { // answer was not armed
 			c.answered = at.Add(-c.charged)
 			c.typ.ring.add(c.sinceRouting(c.answered))
 		}
-		c.over = !arg.Result().LegActive.Or(true)
+		c.over = !arg.Used().LegActive.Or(true)
 	case *camel.EventReportSMSArg:
 		outcome := measure.Submitted
 		if arg.Type == camel.OSMSFailure || arg.Type == camel.TSMSFailure {

@@ -51,7 +51,7 @@ func (t *Tracker) Invoked(d *Dialogue, op camel.Op, argument camel.Value) {
 	case camel.ReleaseCall, camel.ReleaseSMS, camel.EventReportSMS:
 		c.stage = ending
 	case camel.ApplyChargingReport:
-		if report, ok := argument.(*camel.ApplyChargingReportArg); ok && !report.Result().LegActive.Or(true) && !c.multiparty {
+		if report, ok := argument.(*camel.ApplyChargingReportArg); ok && !report.Used().LegActive.Or(true) && !c.multiparty {
 			c.stage = ending
 		}
 	case camel.EventReportBCSM:

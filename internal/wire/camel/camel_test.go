@@ -12,6 +12,7 @@ import (
 	"github.com/capload/capload/internal/testkit"
 	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/camel"
+	"github.com/capload/capload/internal/wire/number"
 )
 
 // eachValue visits the argument and the result of every operation, in every version that has it.
@@ -84,6 +85,23 @@ func TestTheGPRSChargingStringsHoldAWholeSequence(t *testing.T) {
 	advice.Characteristics.Value.Put().Advice.AOCInitial.E1 = ber.Some[int32](1)
 	testkit.Equal(t, "record", hex.EncodeToString(record.Append(nil, camel.V3)), "04073005a0038001aa")
 	testkit.Equal(t, "advice", hex.EncodeToString(advice.Append(nil, camel.V3)), "300b80093007a005a003800101")
+}
+
+func TestWhatOnlyETSIsINAPHasFollowsItsASN1(t *testing.T) {
+	grant := camel.ApplyChargingArg{Opaque: []byte{0}, SendCalculation: ber.Some(true), PartyToCharge: ber.Some(camel.Sending(camel.Leg1))}
+	mobile := camel.InitialDPArg{IMSI: []byte{0x10}, MSCAddress: []byte{0x91}, TimeAndTimezone: []byte{1}}
+	connect := camel.ConnectArg{DestinationRoutingAddress: []number.Party{{4}}, CutAndPaste: ber.Some[int32](2), SuppressionOfAnnouncement: true}
+	for _, c := range []struct {
+		value    camel.Value
+		cs1, cs2 string
+	}{
+		{&grant, "300b8001008101ffa203800101", "300b8001008101ffa203800101"},
+		{&mobile, "3003800100", "300b8001009f3201109f370191"},
+		{&connect, "3008a003040104830102", "300ba0030401048301029f3700"},
+	} {
+		testkit.Equal(t, "CS-1", hex.EncodeToString(c.value.Append(nil, camel.CS1)), c.cs1)
+		testkit.Equal(t, "CS-2", hex.EncodeToString(c.value.Append(nil, camel.CS2)), c.cs2)
+	}
 }
 
 func TestErrorParametersFollowTheirASN1(t *testing.T) {

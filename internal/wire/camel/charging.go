@@ -114,6 +114,11 @@ func (x *ApplyChargingReportArg) Result() *TimeDurationChargingResult {
 	return x.CallResult.Put().TimeDurationChargingResult.Put()
 }
 
+// Used is Result for reading: it changes nothing, and is empty for a report of an operator's own.
+func (x *ApplyChargingReportArg) Used() *TimeDurationChargingResult {
+	return &x.CallResult.V.TimeDurationChargingResult.V
+}
+
 // CallResult is CAMEL-CallResult.
 //
 //ber:choice
