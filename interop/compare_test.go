@@ -91,7 +91,8 @@ func (e element) agrees(fields []field) bool {
 			return strings.TrimSuffix(x.Line, `\r`) == "USSD String: "+strings.Trim(text, `"`)
 		})
 	case number.Party, number.Address, number.Identity:
-		if digits, _, _ := strings.Cut(fmt.Sprint(v), " "); len(f.Fields) > 0 {
+		digits, _, _ := strings.Cut(fmt.Sprint(v), " ")
+		if len(f.Fields) > 0 {
 			return slices.ContainsFunc(explained, func(x field) bool { return x.Shown == digits })
 		}
 	case camel.Tenths:
@@ -135,7 +136,8 @@ func disagreements(m *trace.Message, packet field) (all []string) {
 		if i < 0 {
 			return append(all, "tshark has no "+c.Name)
 		}
-		if rest = rest[i+1:]; c.Value == nil {
+		rest = rest[i+1:]
+		if c.Value == nil {
 			continue
 		}
 		for _, e := range elements("", reflect.ValueOf(c.Value).Elem()) {

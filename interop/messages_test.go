@@ -128,7 +128,8 @@ func TestTsharkReadsEveryOperationInEveryVersionAsWeMeantIt(t *testing.T) {
 				if o.NewArgument != nil {
 					invoke.Parameter = sharedWithITU(legal(filler.Fill(o.NewArgument())), v).Append(nil, v)
 				}
-				if r.dialogue(op, v, invoke); o.NewResult != nil {
+				r.dialogue(op, v, invoke)
+				if o.NewResult != nil {
 					result := legal(filler.Fill(o.NewResult()))
 					if text, ok := result.(*camel.USSD); ok { // only a request has the number
 						text.MSISDN = nil
@@ -184,7 +185,8 @@ func TestTsharkReadsEveryErrorRejectAndAbort(t *testing.T) {
 // record runs a profile against the reference SCP.
 func record(t *testing.T, behave func(*scp.Config), text string, overrides ...string) *recording {
 	r, run := new(recording), sim.New(t, text, overrides...)
-	if run.Tap, run.SCP.Grant = r.tap, 20*time.Second; behave != nil {
+	run.Tap, run.SCP.Grant = r.tap, 20*time.Second
+	if behave != nil {
 		behave(&run.SCP)
 	}
 	sim.Balanced(t, run.Go())

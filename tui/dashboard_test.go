@@ -69,7 +69,8 @@ func (s *stage) press(keys string) string {
 	var text strings.Builder
 	cells, width, _ := s.screen.GetContents()
 	for i, cell := range cells {
-		if text.WriteString(string(cell.Runes)); i%width == width-1 {
+		text.WriteString(string(cell.Runes))
+		if i%width == width-1 {
 			text.WriteString("\n")
 		}
 	}
@@ -98,7 +99,8 @@ func TestEveryPageDrawsAtAnySize(t *testing.T) {
 		for height := 1; height < 65; height += 7 {
 			s.screen.SetSize(width, height)
 			for _, keys := range []string{"1", "2↓", "3↓", "\n$", "\x1b4$", "5$", "6$", "7", "?"} {
-				if screen := s.press(keys); width > 12 {
+				screen := s.press(keys)
+				if width > 12 {
 					testkit.Contains(t, screen, "capload")
 				}
 			}

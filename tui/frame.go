@@ -111,7 +111,8 @@ func drawProgress(a area, s *session.Snapshot) {
 		times += a.separator + about + human.Clock(length-s.Elapsed) + " left"
 	}
 	x := max(a.text(0, 1, a.plain, state), min(28, a.w/3)) + 2
-	if end := a.right(1, a.plain, times) - 2; bounded {
+	end := a.right(1, a.plain, times) - 2
+	if bounded {
 		a.bar(x, 1, end-x, float64(s.Elapsed)/float64(length), a.first)
 	}
 }

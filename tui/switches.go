@@ -79,7 +79,8 @@ func (p *switchesPage) draw(a area, s *session.Snapshot) {
 	for _, r := range p.order[first:min(len(p.order), first+max(0, a.h-2))] {
 		counts, row := &p.rows[r.id], []string{p.run.SwitchName(int(r.id))}
 		for _, column := range switchColumns[1:] {
-			if v := column.value(counts); column.latency {
+			v := column.value(counts)
+			if column.latency {
 				row = append(row, report.MsOrDash(counts.Answers, float64(v)/float64(time.Millisecond)))
 			} else {
 				row = append(row, human.Count(v))

@@ -23,7 +23,8 @@ func (p *trendPage) draw(a area, s *session.Snapshot) {
 		pair[0].draw(left)
 		pair[1].draw(right)
 	}
-	if list = list.section("Findings"); len(findings) == 0 {
+	list = list.section("Findings")
+	if len(findings) == 0 {
 		list.text(0, 0, a.dim, "No latency drift, stall, failure burst or link outage.")
 	}
 	for _, f := range findings[p.findings.scroll(len(findings), 1):] {

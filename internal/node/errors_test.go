@@ -52,7 +52,8 @@ func TestBadOperationsGetRejectsAndErrors(t *testing.T) {
 			r.expect("Continue: " + want)
 			bad.finish(release(number.NormalUnspecified))
 			good.finish(goOn)
-			if testkit.Equal(t, "the other call", r.results[1], "answered"); !strings.Contains(r.results[0], "_error: ") {
+			testkit.Equal(t, "the other call", r.results[1], "answered")
+			if !strings.Contains(r.results[0], "_error: ") {
 				t.Errorf("the call ended as %q", r.results[0])
 			}
 		})

@@ -46,7 +46,8 @@ func (s *randomSCP) part(e *end) {
 	if !isOther {
 		purpose = e.context.Purpose
 	}
-	switch s.Version, s.Density = e.context.Version, s.Float64()*s.Float64(); {
+	s.Version, s.Density = e.context.Version, s.Float64()*s.Float64()
+	switch {
 	case s.chance(0.005):
 		e.writer.Error(s.Version, 1, camel.SystemFailure, nil)
 		return
@@ -77,7 +78,8 @@ func (s *randomSCP) speak(e *end) {
 	}
 	e.write(slices.Repeat([]part{s.part}, parts))
 	var message []byte
-	switch kept := *e; {
+	kept := *e
+	switch {
 	case s.chance(0.01):
 		message = e.writer.Abort(&kept.Dialogue, camel.Congestion)
 	case s.chance(0.02):

@@ -84,7 +84,8 @@ func (r *rig) Expect(*node.Call)               {}
 func (r *rig) Stray() {}
 
 func (r *rig) Opened(c *node.Call) {
-	if r.opened++; !c.Unsolicited() {
+	r.opened++
+	if !c.Unsolicited() {
 		r.engaged[c.Subscriber] = true
 	}
 }
@@ -213,7 +214,8 @@ func (r *rig) open(p camel.Purpose) *end {
 // hear is expect, and learns the transaction id from a first answer.
 func (e *end) hear(title string, details ...string) {
 	e.t.Helper()
-	if e.expect(title, details...); e.State == dialogue.Sent {
+	e.expect(title, details...)
+	if e.State == dialogue.Sent {
 		e.Accept(&e.last.TCAP)
 	}
 }

@@ -76,7 +76,8 @@ func (n *Node) charge(e event) {
 	if n.billing == nil || e.kind != invoked {
 		return
 	}
-	switch b := n.bill(); e.op {
+	b := n.bill()
+	switch e.op {
 	case camel.InitialDP:
 		b.openCall(&n.args.initialDP, n.dialled())
 	case camel.InitialDPSMS:

@@ -16,7 +16,8 @@ func (s *session) resting() bool { return s.isGPRS() && s.State == dialogue.Idle
 
 // ended takes the peer's End.
 func (s *session) ended() {
-	if s.State = dialogue.Closed; s.isGPRS() && s.step < over {
+	s.State = dialogue.Closed
+	if s.isGPRS() && s.step < over {
 		s.State = dialogue.Idle
 	}
 }

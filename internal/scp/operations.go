@@ -198,7 +198,8 @@ const normalUnspecified = number.NormalUnspecified
 
 // release tears the call down, in the way of its kind, and ends the dialogue.
 func (n *Node) release(cause number.CauseValue) {
-	switch n.ending = true; n.s.purpose {
+	n.ending = true
+	switch n.s.purpose {
 	case camel.ForCall, camel.ForSCFCall:
 		n.args.release.AllCallSegments = number.AppendCause(n.args.scratch[:0], cause)
 		n.invoke(camel.ReleaseCall, &n.args.release)

@@ -183,7 +183,8 @@ func (n *Node) decode(c *tcap.Component) (event, bool) {
 		return event{kind: noDigits}, true
 	case c.Kind == tcap.ReturnError || c.Kind == tcap.Reject:
 		n.counts.PeerErrors++
-		if n.release(normalUnspecified); n.s.partner != 0 && !n.s.isGPRS() {
+		n.release(normalUnspecified)
+		if n.s.partner != 0 && !n.s.isGPRS() {
 			n.followUp = releasePartner
 		}
 		return e, false

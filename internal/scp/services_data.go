@@ -33,7 +33,8 @@ func dataCharging(n *Node, e event) {
 		} else {
 			n.invoke(camel.RequestReportGPRSEvent, &contextWatches)
 		}
-		if n.grantTime(); trigger == camel.ContextAcknowledgement {
+		n.grantTime()
+		if trigger == camel.ContextAcknowledgement {
 			n.grantVolume(noContext.PDPID)
 		}
 		n.invoke(camel.ContinueGPRS, &noContext)
@@ -105,7 +106,8 @@ func dataPolicy(n *Node, e event) {
 		n.invoke(camel.RequestReportGPRSEvent, &endWatch)
 		n.invoke(camel.FurnishChargingInformationGPRS, &record)
 		n.invoke(camel.SendChargingInformationGPRS, &advice)
-		if n.wakeAfter(policyDelay); n.args.initialDPGPRS.EventType == camel.ContextEstablishment {
+		n.wakeAfter(policyDelay)
+		if n.args.initialDPGPRS.EventType == camel.ContextEstablishment {
 			n.invoke(camel.ConnectGPRS, &camel.ConnectGPRSArg{AccessPointName: policyPoint})
 		} else {
 			n.invoke(camel.ContinueGPRS, &noContext)

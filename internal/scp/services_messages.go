@@ -28,7 +28,8 @@ func smsCharging(n *Node, e event) {
 		n.invoke(camel.FurnishChargingInformationSMS, &smsRecord)
 		n.invoke(camel.ContinueSMS, nil)
 	case e.is(camel.EventReportSMS):
-		if n.ending = true; n.args.smsReport.MiscCallInfo.V.MessageType == camel.Request {
+		n.ending = true
+		if n.args.smsReport.MiscCallInfo.V.MessageType == camel.Request {
 			n.invoke(camel.ContinueSMS, nil)
 		}
 	}
@@ -74,7 +75,8 @@ func selfCare(n *Node, e event) {
 	keyed, _ := n.args.ussd.Text.AppendUTF8(buffer[:0])
 	switch {
 	case e.is(camel.ProcessUSSDRequest):
-		if s.tries = uint8(n.component.ID.V); n.args.ussd.Text.Scheme == ussd.UCS2 {
+		s.tries = uint8(n.component.ID.V)
+		if n.args.ussd.Text.Scheme == ussd.UCS2 {
 			s.step = 1
 		}
 		if string(keyed) == "*100#" {

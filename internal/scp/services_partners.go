@@ -29,7 +29,8 @@ func continuePartner(n *Node) {
 // call's transaction id, in decimal.
 func assist(n *Node, e event) {
 	const welcome, menu, idDigits = 40, 41, 10
-	switch s := n.s; {
+	s := n.s
+	switch {
 	case e.is(camel.InitialDP):
 		n.arm(nil, watch{camel.OAbandon, tell, camel.Leg1})
 		n.invoke(camel.EstablishTemporaryConnection, &camel.EstablishTemporaryConnectionArg{
@@ -71,7 +72,8 @@ var ownAddress = number.AppendAddress(nil, number.Must("99900000001"), number.In
 
 // homeZone is locationReportReq and statusReportReq (TR 29.998 11.1, 10.1).
 func homeZone(n *Node, e event) {
-	switch s := n.s; {
+	s := n.s
+	switch {
 	case e.is(camel.InitialDP):
 		copy(s.cell[:], n.args.initialDP.LocationInformation.V.Cell.V.CellGlobalID)
 		n.followUp = func(n *Node) {
@@ -81,7 +83,8 @@ func homeZone(n *Node, e event) {
 			})
 		}
 	case e.is(camel.AnyTimeInterrogation):
-		if n.followUp = releasePartner; bytes.Equal(n.args.located.Info.LocationInformation.V.Cell.V.CellGlobalID, s.cell[:]) {
+		n.followUp = releasePartner
+		if bytes.Equal(n.args.located.Info.LocationInformation.V.Cell.V.CellGlobalID, s.cell[:]) {
 			n.followUp = continuePartner
 		}
 	}
@@ -103,7 +106,8 @@ func selfBarring(n *Node, e event) {
 }
 
 func (n *Node) askHLR(op camel.Op, argument camel.Value) {
-	if operation, _ := op.Lookup(); n.args.initialDP.IMSI == nil {
+	operation, _ := op.Lookup()
+	if n.args.initialDP.IMSI == nil {
 		n.earlier.partner = n.earlier.Local
 		releasePartner(n)
 	} else if n.initiate(operation.Purpose) {

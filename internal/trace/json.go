@@ -109,7 +109,8 @@ func (m *Message) MarshalJSON() ([]byte, error) {
 	if year := m.At.Year(); year >= 0 && year <= 9999 {
 		out.Time = m.At.UTC()
 	}
-	if l := m.Label.V; m.Label.Set {
+	l := m.Label.V
+	if m.Label.Set {
 		out.MTP3 = &jsonLabel{uint32(l.OPC), uint32(l.DPC), l.NI, l.SLS, nil}
 		if m.NetworkAppearance.Set {
 			out.MTP3.NA = &m.NetworkAppearance.V

@@ -86,7 +86,8 @@ func (m *Message) Addressing() string {
 	case m.SCCP.Type != 0:
 		parts = append(parts, fmt.Sprintf("%s from %s to %s", m.carrier(), m.Calling, m.Called))
 	}
-	if l := m.Label.V; m.Label.Set {
+	l := m.Label.V
+	if m.Label.Set {
 		line := fmt.Sprintf("OPC %s DPC %s NI %d SLS %d", m.SS7.Format(l.OPC), m.SS7.Format(l.DPC), l.NI, l.SLS)
 		if m.NetworkAppearance.Set {
 			line += fmt.Sprint(" NA ", m.NetworkAppearance.V)
@@ -170,7 +171,8 @@ func inline(n ber.Node, nested bool) string {
 		}
 		parts = append(parts, strings.TrimSpace(child.Name+" "+inline(child, true)))
 	}
-	if text := strings.Join(parts, ", "); !nested || len(parts) == 1 {
+	text := strings.Join(parts, ", ")
+	if !nested || len(parts) == 1 {
 		return text
 	}
 	return "{" + strings.Join(parts, ", ") + "}"

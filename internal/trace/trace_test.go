@@ -30,7 +30,8 @@ func TestAnotherStacksCallDecodesAndEncodesAlike(t *testing.T) {
 	var titles []string
 	for _, m := range decode(t, testkit.Text(testkit.Vectors(t, "jss7-call.txt"))) {
 		testkit.Equal(t, m.Title(), m.Problem(), nil)
-		if titles = append(titles, m.Title()); m.Link != nil {
+		titles = append(titles, m.Title())
+		if m.Link != nil {
 			continue
 		}
 		again := m.TCAP

@@ -86,14 +86,18 @@ func (w *Wheel) unlink(t *timer) {
 	}
 	if t.prev&headRef == 0 {
 		w.timers.At(slab.Slot(t.prev - 1)).next = t.next
-	} else if w.heads[t.prev&^headRef] = t.next; t.next == 0 {
-		w.vacate(uint32(t.prev &^ headRef))
+	} else {
+		w.heads[t.prev&^headRef] = t.next
+		if t.next == 0 {
+			w.vacate(uint32(t.prev &^ headRef))
+		}
 	}
 	t.prev = 0
 }
 
 func (w *Wheel) vacate(bucket uint32) {
-	if w.occupied[bucket/64] &^= 1 << (bucket % 64); w.occupied[bucket/64] == 0 {
+	w.occupied[bucket/64] &^= 1 << (bucket % 64)
+	if w.occupied[bucket/64] == 0 {
 		w.summary[bucket/4096] &^= 1 << (bucket / 64 % 64)
 	}
 }

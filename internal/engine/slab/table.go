@@ -68,7 +68,8 @@ func (t *Table[T]) Open() (id uint32, s Slot, record *T) {
 
 // Name gives an open record another id.
 func (t *Table[T]) Name(s Slot) (id uint32) {
-	if t.named++; 2*t.named > len(t.index) {
+	t.named++
+	if 2*t.named > len(t.index) {
 		t.grow()
 	}
 	for {

@@ -31,7 +31,8 @@ func TestIDsWrapWithoutReachingAnotherRecord(t *testing.T) {
 				if choice%2 == 0 {
 					id = table.MakeEven(id)
 				}
-				if *record = id; slices.Contains(open, id) || (slab.IDSpace{Bits: 8}).Part(id, 3) != 2 || choice%2 == 0 && id%2 == 1 {
+				*record = id
+				if slices.Contains(open, id) || (slab.IDSpace{Bits: 8}).Part(id, 3) != 2 || choice%2 == 0 && id%2 == 1 {
 					r.Fatalf("it gave out %x", id)
 				}
 				open = append(open, id)

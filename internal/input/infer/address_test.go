@@ -23,7 +23,8 @@ func oneCall(t *testing.T, text, settings string) (file *bytes.Buffer, addressin
 	run := sim.New(t, text, strings.Fields("load.calls=1 load.warm_up=0s ssfs.count=1 subscribers.count=1 subscribers.concurrent=true "+
 		"subscribers.msisdn=99955512347 subscribers.imsi=999990123456789 "+settings)...)
 	run.Tap = func(_ int, d link.Direction, at clock.Time, m m3ua.Message) {
-		if label, s := peer.Unitdata(m); addressing == "" {
+		label, s := peer.Unitdata(m)
+		if addressing == "" {
 			addressing = fmt.Sprintf("%d>%d %x>%x", label.OPC, label.DPC, s.Calling, s.Called)
 		}
 		testkit.Equal(t, "error", w.Write(at.Wall(), 0, d == link.Received, m), nil)

@@ -107,7 +107,8 @@ func (all traffic) reuseIDs(quiet time.Duration) traffic {
 // matedSTPs returns some replies by another STP, which puts its own point code on them.
 func (all traffic) matedSTPs(dice *rand.Rand) traffic {
 	return all.each(func(s *sighting) {
-		if via := byte(stp + dice.IntN(2)); s.fromSCP {
+		via := byte(stp + dice.IntN(2))
+		if s.fromSCP {
 			s.path.From, s.Label.OPC, s.Label.DPC = via, m3ua.PointCode(via), m3ua.PointCode(stp+dice.IntN(2))
 		}
 	})

@@ -38,7 +38,8 @@ func leaves(v reflect.Value, path string, version camel.Version, into map[string
 		if ber.IsOpt(f.Type) {
 			present, field = field.Field(1).Bool(), field.Field(0)
 		}
-		switch name := strings.TrimPrefix(path+"."+ber.FieldName(f), "."); {
+		name := strings.TrimPrefix(path+"."+ber.FieldName(f), ".")
+		switch {
 		case !present || !ber.InVersion(f, version):
 		case field.Kind() == reflect.Struct:
 			leaves(field, name, version, into)

@@ -73,7 +73,8 @@ func (c *checker) schedule() *schedule.Schedule {
 		pieces = cutShort(pieces, length)
 	}
 	s := schedule.New(pieces, l.WarmUp)
-	switch ratePath := map[bool]string{true: "load.bhca", false: "load.cps"}[l.BHCA != nil]; {
+	ratePath := map[bool]string{true: "load.bhca", false: "load.cps"}[l.BHCA != nil]
+	switch {
 	case l.rate() > schedule.MaxRate:
 		c.complain(ratePath, "is above the limit of %s calls/s", human.Count(schedule.MaxRate))
 	case s.Peak(s.End) == 0:

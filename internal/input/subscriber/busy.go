@@ -41,7 +41,8 @@ func (b *Busy) Take(i Index) bool {
 func (b *Busy) Release(i Index) {
 	p := b.pages[i/pageLen]
 	p.bits[i%pageLen/64] &^= 1 << (i % 64)
-	if p.count--; p.count == 0 {
+	p.count--
+	if p.count == 0 {
 		b.pages[i/pageLen], b.spare = nil, append(b.spare, p)
 	}
 }

@@ -117,7 +117,8 @@ func (x *gprsSSF) passTariffSwitch(of scope) {
 	}
 	x.s.tariffs[of] = 0
 	for g := range gauges {
-		if mt, used := &x.s.meters[g], x.usage(g, at); g.scope() == of {
+		mt, used := &x.s.meters[g], x.usage(g, at)
+		if g.scope() == of {
 			mt.switched, mt.base, mt.interval = true, used, ber.Opt[camel.Usage]{V: used - mt.base, Set: x.s.since[of] != 0}
 		}
 	}
@@ -150,7 +151,8 @@ func (x *gprsSSF) reportUsage(g gauge, used camel.Usage, active bool) {
 	x.passTariffSwitch(g.scope())
 	arg.Reset()
 	arg.Active, arg.PDPID = ber.Some(active), x.pdpID(g.scope())
-	if reading := (camel.Reading{Since: max(0, used-mt.base), Interval: mt.interval, Switched: mt.switched}); g == contextVolume {
+	reading := (camel.Reading{Since: max(0, used-mt.base), Interval: mt.interval, Switched: mt.switched})
+	if g == contextVolume {
 		arg.SetVolume(reading)
 	} else {
 		arg.SetTime(reading)

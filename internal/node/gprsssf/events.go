@@ -82,7 +82,8 @@ func (x *gprsSSF) goOn() {
 func (x *gprsSSF) pass() {
 	s := x.s
 	plan := func(next camel.GPRSEventType, after time.Duration) { s.next, s.nextAt = next, x.turn.Now().Add(after) }
-	switch ring := x.turn.Type().Ring.Draw(x.turn.Draw(node.ForRing, uint8(s.at))); s.at {
+	ring := x.turn.Type().Ring.Draw(x.turn.Draw(node.ForRing, uint8(s.at)))
+	switch s.at {
 	case camel.Attach:
 		x.activate(theSession)
 		plan(camel.ContextEstablishment, ring)
@@ -209,7 +210,8 @@ func (x *gprsSSF) describeEvent(info *camel.GPRSEventInformation, event camel.GP
 	const byHandset, byGGSN = 0, 3
 	var c camel.AcknowledgementInfo
 	x.describeContext(&c)
-	switch asked := &x.turn.Type().InitialDP.GPRS; event {
+	asked := &x.turn.Type().InitialDP.GPRS
+	switch event {
 	case camel.Detached:
 		info.Detach.Put().InitiatingEntity = ber.Some(camel.Enum(byHandset))
 	case camel.Disconnect:

@@ -176,7 +176,8 @@ func (x *gprsSSF) scopeOf(id ber.Opt[camel.PDPID]) (scope, bool) {
 }
 
 func (x *gprsSSF) Perform(op camel.Op) {
-	switch s, args := x.s, &x.args; op {
+	s, args := x.s, &x.args
+	switch op {
 	case camel.ActivityTestGPRS:
 		x.tc.Succeed(nil)
 	case camel.ContinueGPRS:

@@ -215,7 +215,8 @@ func (g *gsmSSF) report(l *leg, d dp) (request bool) {
 	arg := &g.args.eventReport
 	arg.Type, arg.LegID = g.eventType(l, d), ber.Some(camel.Receiving(l.id))
 	request = l.request.has(d)
-	if arg.MiscCallInfo.Set = true; !request {
+	arg.MiscCallInfo.Set = true
+	if !request {
 		arg.MiscCallInfo.V.MessageType = camel.Notification
 	}
 	if !l.rearm.has(d) {

@@ -99,7 +99,8 @@ type order struct {
 
 // readOrder decodes PlayAnnouncement or PromptAndCollectUserInformation, or refuses it.
 func (g *gsmSSF) readOrder(op camel.Op) (o order, ok bool) {
-	if arg := &g.args.announcement; op == camel.PlayAnnouncement {
+	if op == camel.PlayAnnouncement {
+		arg := &g.args.announcement
 		ok = g.tc.Parse(arg)
 		o.notifyStarted, o.notifyComplete, o.disconnect = arg.NotifyStarted.V, arg.NotifyComplete.Or(true), !arg.DisconnectFromIPForbidden.Or(true)
 		o.at, o.info = arg.CallSegmentID, ber.Some(arg.InformationToSend)
@@ -170,7 +171,8 @@ func (g *gsmSSF) playingTime(info *camel.InformationToSend, answered bool) time.
 	if info.Tone.Set {
 		limit = info.Tone.V.Duration
 	}
-	if n := time.Duration(min(max(inband.NumberOfRepetitions.V, 1), 127)); inband.NumberOfRepetitions.Set {
+	n := time.Duration(min(max(inband.NumberOfRepetitions.V, 1), 127))
+	if inband.NumberOfRepetitions.Set {
 		total = n*once + (n-1)*seconds(inband.Interval.V)
 	} else if limit.Set {
 		total = endless

@@ -74,7 +74,8 @@ func (r keyRule) collect(keys number.Digits) (got number.Digits, took time.Durat
 			}
 			return got, took, got.Len() < int(r.min)
 		default:
-			if got.Push(keys.At(0)); got.Len() >= int(r.max) {
+			got.Push(keys.At(0))
+			if got.Len() >= int(r.max) {
 				return got, took, false
 			}
 		}

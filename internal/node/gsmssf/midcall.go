@@ -99,7 +99,8 @@ func (g *gsmSSF) describeMidCall(mc *midCall, l *leg, d dp, count uint32) bool {
 	case dpMidCall:
 		keys, _, tooFew := mc.keys.collect(g.nextKeys(mc.keys))
 		events := either(terminating, &info.TMidCall, &info.OMidCall).MidCallEvents.Put()
-		if keyed := number.AppendKeyed(g.scratch[0][:0], keys); tooFew {
+		keyed := number.AppendKeyed(g.scratch[0][:0], keys)
+		if tooFew {
 			events.DTMFDigitsTimeOut = keyed
 		} else {
 			events.DTMFDigitsCompleted = keyed
@@ -112,7 +113,8 @@ func (g *gsmSSF) describeMidCall(mc *midCall, l *leg, d dp, count uint32) bool {
 	alt := info.Alt.Put()
 	change := either(terminating, &alt.TServiceChange, &alt.OServiceChange)
 	alt.Complete()
-	if service := change.ExtBasicServiceCode.Put(); count%2 == 1 {
+	service := change.ExtBasicServiceCode.Put()
+	if count%2 == 1 {
 		service.BearerService = append(g.scratch[0][:0], multimedia)
 	} else {
 		service.Teleservice = append(g.scratch[0][:0], telephony)

@@ -61,7 +61,8 @@ func (x *smsSSF) Opening() (camel.Op, camel.Value, []byte) {
 func (x *smsSSF) atTrigger() bool { return x.s.Suspended() && x.s.Op == measure.InitialDPSMS }
 
 func (x *smsSSF) Perform(op camel.Op) {
-	switch s, args := x.s, &x.args; op {
+	s, args := x.s, &x.args
+	switch op {
 	case camel.ContinueSMS: // of class 4: out of place, it has no error
 		x.goOn(number.Digits{})
 	case camel.ConnectSMS:

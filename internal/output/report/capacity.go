@@ -79,7 +79,8 @@ func WarmUp(w *stats.WarmUp) string {
 
 // Recovery says how the SCP came back from overload.
 func Recovery(r *stats.Recovery) string {
-	switch rate := human.Number(r.CPS); {
+	rate := human.Number(r.CPS)
+	switch {
 	case !r.Recovered:
 		return fmt.Sprintf("back at %s calls/s, the SCP had not recovered after %s", rate, clock(r.Seconds))
 	case r.Seconds == 0:

@@ -46,7 +46,10 @@ func inspect(t *testing.T, page string) (text string, elements map[string]int) {
 	for n := range testkit.Must(html.Parse(strings.NewReader(page))).Descendants() {
 		if n.Type == html.TextNode {
 			text += n.Data
-		} else if elements[n.Data]++; slices.ContainsFunc(n.Attr, func(a html.Attribute) bool { return a.Key == "src" || a.Key == "href" && a.Val[0] != '#' }) {
+			continue
+		}
+		elements[n.Data]++
+		if slices.ContainsFunc(n.Attr, func(a html.Attribute) bool { return a.Key == "src" || a.Key == "href" && a.Val[0] != '#' }) {
 			t.Errorf("%s refers outside the file: %v", n.Data, n.Attr)
 		}
 	}

@@ -184,7 +184,8 @@ func (t *Table) Lines() []string {
 	lines := make([]string, len(rows))
 	for r, row := range rows {
 		for i, cell := range row {
-			if pad := strings.Repeat(" ", widths[i]-human.Width(cell)); t.IsLeft(i) {
+			pad := strings.Repeat(" ", widths[i]-human.Width(cell))
+			if t.IsLeft(i) {
 				lines[r] += cell + pad + "  "
 			} else {
 				lines[r] += pad + cell + "  "

@@ -102,7 +102,8 @@ func (s *Search) advance(r *report) activity {
 	if t, more := s.bracket.next(); more {
 		return s.startStep(r, t)
 	}
-	if found := s.bracket.conclude(); s.settings.Beyond {
+	found := s.bracket.conclude()
+	if s.settings.Beyond {
 		if found.Confirmed && found.Limit == stats.LimitSCP {
 			return s.startOverload(r, found.CPS)
 		}

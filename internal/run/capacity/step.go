@@ -156,7 +156,8 @@ func (st *step) finish(s *Search, r *report) {
 	st.explain(s, r, st.ruling(s, r))
 	st.length, st.judgedAt = max(0, min(r.Elapsed, st.until)-st.from), r.Elapsed
 	st.chargeStalls(st.stalls.List, s.judge.used(r.Record, st.whole, 0), s.judge.harmlessMs)
-	if calls := r.soFar(st.whole); st.outcome == passed {
+	calls := r.soFar(st.whole)
+	if st.outcome == passed {
 		s.health.learn(&calls)
 		s.health.released = float64(s.judge.tally.Outcomes[measure.Released]) / float64(max(1, calls.Started))
 	}

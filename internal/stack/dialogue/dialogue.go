@@ -129,7 +129,8 @@ func (w *Writer) Abort(d *Dialogue, reason camel.AbortReason) []byte {
 
 func (w *Writer) close(d *Dialogue, m *tcap.Message, context ber.OID) []byte {
 	known := d.State == Received || d.State == Active
-	if m.DTID, d.State = d.Remote(), Closed; !known {
+	m.DTID, d.State = d.Remote(), Closed
+	if !known {
 		w.Discard()
 		return nil
 	}

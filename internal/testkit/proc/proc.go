@@ -68,7 +68,8 @@ func Start(t *testing.T, environment []string, program string, args ...string) *
 	}()
 	t.Cleanup(func() {
 		cancel()
-		if <-p.ended; t.Failed() {
+		<-p.ended
+		if t.Failed() {
 			t.Logf("%s\n%s", strings.Join(args, " "), p.Text())
 		}
 	})

@@ -86,7 +86,8 @@ func TestTCPInAnyOrderGivesEachMessageOnce(t *testing.T) {
 			frames = append(frames, path.IPv4(packets.ProtocolTCP, path.TCP(first+uint32(at), stream[at:end])))
 		}
 		got, _, losses := read(t, packets.FileOf(rapid.Permutation(frames).Draw(t, "order")...))
-		if slices.Sort(got); !slices.Equal(got, want) || losses != "" {
+		slices.Sort(got)
+		if !slices.Equal(got, want) || losses != "" {
 			t.Fatal(got, losses)
 		}
 	})

@@ -141,7 +141,8 @@ func header(b []byte) (tag Tag, start, length int) {
 func endOfContents(b []byte, i int) int {
 	for depth := 1; i+2 <= len(b); {
 		if b[i] == 0 && b[i+1] == 0 {
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i
 			}
 			i += 2

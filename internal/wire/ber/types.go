@@ -60,7 +60,8 @@ func (o OID) String() string {
 	var arcs []string
 	var arc uint64
 	for _, c := range o {
-		if arc = arc<<7 | uint64(c&0x7f); c >= 0x80 {
+		arc = arc<<7 | uint64(c&0x7f)
+		if c >= 0x80 {
 			continue
 		}
 		if arcs == nil {

@@ -195,7 +195,8 @@ func (x *ApplyChargingReportGPRSArg) SetVolume(r Reading) {
 	case since.Set:
 		x.RollOver.Put().Volume.Put().Whole = since
 	}
-	if result := x.Result.Volume.Put(); r.Switched {
+	result := x.Result.Volume.Put()
+	if r.Switched {
 		result.Split = ber.Some(SplitVolume{r.Since, r.Interval})
 	} else {
 		result.Whole = ber.Some(r.Since)
@@ -210,7 +211,8 @@ func (x *ApplyChargingReportGPRSArg) SetTime(r Reading) {
 	case since.Set:
 		x.RollOver.Put().Time.Put().Whole = since
 	}
-	if result := x.Result.Time.Put(); r.Switched {
+	result := x.Result.Time.Put()
+	if r.Switched {
 		result.Split = ber.Some(SplitTime{r.Since, r.Interval})
 	} else {
 		result.Whole = ber.Some(r.Since)

@@ -46,7 +46,8 @@ func (x *USSD) Parse(b []byte, _ Version) error {
 	x.Text = ussd.Text{Scheme: ussd.Scheme(scheme[0]), Octets: text}
 	for len(b) > 0 {
 		tag, content, rest := ber.Next(b)
-		if b = rest; tag == tagUSSDMSISDN {
+		b = rest
+		if tag == tagUSSDMSISDN {
 			x.MSISDN = content
 		}
 	}

@@ -224,7 +224,8 @@ func (m *Message) Append(b []byte) []byte {
 		b = append(b, byte(data>>8))
 	}
 	b = append(b, m.Data...)
-	if s := m.Segment.V; m.Segment.Set {
+	s := m.Segment.V
+	if m.Segment.Set {
 		flags := sequenceAsked | s.Remaining
 		if s.First {
 			flags |= firstSegment

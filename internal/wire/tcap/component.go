@@ -41,7 +41,8 @@ const (
 )
 
 func (p Problem) String() string {
-	switch code := uint8(p); p >> 8 {
+	code := uint8(p)
+	switch p >> 8 {
 	case 0:
 		return name(code, "unrecognizedComponent", "mistypedComponent", "badlyStructuredComponent")
 	case 1:

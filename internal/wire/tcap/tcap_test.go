@@ -79,7 +79,8 @@ func FuzzMessage(f *testing.F) {
 	f.Add((&tcap.Message{Type: tcap.End, DTID: tcap.FullTID(1), Dialogue: tcap.Dialogue{Kind: tcap.DialogueResponse, Context: capV2}, Components: c.Append(nil)}).Append(nil))
 	f.Fuzz(func(t *testing.T, b []byte) {
 		var m, back tcap.Message
-		if tcap.Destination(b); m.Parse(b) != nil || len(m.Dialogue.Context) > tcap.MaxContextLen {
+		tcap.Destination(b)
+		if m.Parse(b) != nil || len(m.Dialogue.Context) > tcap.MaxContextLen {
 			return
 		}
 		if err := back.Parse(m.Append(nil)); err != nil || back.OTID != m.OTID || back.DTID != m.DTID || !bytes.Equal(back.Components, m.Components) {

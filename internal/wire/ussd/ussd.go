@@ -73,7 +73,8 @@ func pack(s string) ([]byte, error) {
 	octets := make([]byte, (7*len(septets)+7)/8)
 	for i, septet := range septets {
 		at, shift := 7*i/8, 7*i%8
-		if octets[at] |= septet << shift; shift > 1 {
+		octets[at] |= septet << shift
+		if shift > 1 {
 			octets[at+1] |= septet >> (8 - shift)
 		}
 	}
@@ -125,7 +126,8 @@ func unpack(b, octets []byte) []byte {
 		if shift > 1 {
 			septet |= octets[at+1] << (8 - shift)
 		}
-		switch septet &= 0x7f; {
+		septet &= 0x7f
+		switch {
 		case septet == carriageReturn && i == count-1 && count%8 == 0: // padding
 		case escaped && extension[septet] != 0:
 			b = utf8.AppendRune(b, extension[septet])
