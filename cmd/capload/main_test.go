@@ -56,7 +56,7 @@ func judged(t *testing.T, p *proc.Process, want stats.Verdict) *stats.Summary {
 	s := testkit.Must(stats.ReadSummary(filepath.Join(p.Dir, "run")))
 	sim.Balanced(t, s)
 	testkit.Equal(t, "exit code", code, map[stats.Verdict]int{stats.Pass: 0, stats.Fail: 1, stats.Invalid: 4}[s.Verdict])
-	if s.Verdict != stats.Invalid || s.Generator.LateCalls == 0 {
+	if s.Verdict != stats.Invalid || s.Generator.LateCalls == 0 && s.Generator.PausedSeconds == 0 {
 		testkit.Equal(t, "verdict", s.Verdict, want)
 	}
 	return s

@@ -73,6 +73,16 @@ func (t *observedType) leaves(argument camel.Value) map[string]reflect.Value {
 	return found
 }
 
+// foreign names the parameters that were captured, although the dialogue's version has none such.
+func (t *observedType) foreign(argument camel.Value) (names []string) {
+	for f, field := range reflect.ValueOf(argument).Elem().Fields() {
+		if !field.IsZero() && !ber.InVersion(f, t.version) {
+			names = append(names, ber.FieldName(f))
+		}
+	}
+	return names
+}
+
 // ofContext is what an attach's template holds for its later reports, and does not send.
 var ofContext = []string{"accessPointName", "endUserAddress", "qualityOfService", "pDPInitiationType"}
 
@@ -81,6 +91,9 @@ func (w *writer) shape(t *observedType, call *profile.Call) {
 	first, seen, alike := usual(t)
 	if alike < 1 {
 		w.note("%s: about %.0f%% of its InitialDPs differ from the one imitated in their parameters or number formats.", call.Name, 100*(1-alike))
+	}
+	if foreign := t.foreign(first.argument); len(foreign) > 0 {
+		w.note("%s: left out, because %s does not have them: %s.", call.Name, camel.VersionName(t.version), strings.Join(foreign, ", "))
 	}
 	extensions, masked := extensionsOf(t.version, first.argument)
 	own := node.NewType(t.kind, t.version).InitialDP
