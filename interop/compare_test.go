@@ -62,7 +62,7 @@ var tsharkNames = map[string][]string{
 	"reason": {"PAR-requestedInfoError", "UnavailableNetworkResource", "PAR-taskRefused"}, "disconnect": {"disonnect"},
 
 	// INAP's spellings.
-	"stdErrorAndInfo": {"reportErrorToScf"}, "scpOverload": {"sCPOverload"}, "oSuspended": {"oSuspend"}, "tSuspended": {"tSuspend"},
+	"stdErrorAndInfo": {"reportErrorToScf"}, "scpOverload": {"sCPOverload"}, "callAcceptedSpecificInfo": {"callAccepted"}, "oAbandonSpecificInfo": {"oAbandon"}, "oSuspended": {"oSuspend"}, "tSuspended": {"tSuspend"},
 	"analyzedInformation": {"analysedInformation"}, "calledPartyNumber": {"calledPartynumber"}, "allCallSegments": {"initialCallSegment"},
 	"chargingEvents": {"RequestNotificationChargingEventArg"}, "requestAnnouncementCompleteNotification": {"requestAnnouncementComplete"},
 }
