@@ -3,7 +3,6 @@ package traffic
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -96,9 +95,8 @@ func (s *SCP) serve(d *profile.Document, config *session.Config) {
 	if !link.HaveSCTP() {
 		note += ": this host has no SCTP"
 	}
-	config.Notes, config.Repeat = append(config.Notes, note), []string{"demo", "--transport", string(address.Transport)}
-	for _, setting := range s.settings {
-		name, value, _ := strings.Cut(setting, "=")
-		config.Repeat = slices.Concat(config.Repeat, []string{"--scp-" + name, value})
+	config.Notes, config.Repeat = append(config.Notes, note), append([]string{"demo"}, option.DemoFlags(s.settings)...)
+	if address.Transport == link.TCP && link.HaveSCTP() {
+		config.Repeat = append(config.Repeat, "--transport", string(link.TCP))
 	}
 }

@@ -56,7 +56,7 @@ func TestTheSCPTakesTheSettingsOfItsCommand(t *testing.T) {
 	s := testkit.Must(traffic.Run(t.Context(), p, traffic.Options{SCP: scp, Out: t.TempDir()}))
 	all, open := scp.Dialogues()
 	testkit.Equal(t, "failed, opened and still open", fmt.Sprint(s.Calls.Failed, all, open), "5 5 0")
-	testkit.Contains(t, s.Run.Command, "capload demo", "--scp-error")
+	testkit.Contains(t, s.Run.Command, "capload demo", "--scp-delay 0s --scp-grant 5m --scp-error 100%")
 	testkit.Equal(t, "the caller's profile", p.String(), before)
 
 	for setting, want := range map[string]string{"eror=1%": "did you mean error?", "delay=soon": "soon", "grant=1ms": "from 100ms"} {

@@ -23,8 +23,6 @@ const (
 	demoRate   = "2000"
 )
 
-const scpPrefix = "scp-"
-
 func demoCommand() *cobra.Command {
 	var c loadFlags
 	var transport string
@@ -42,13 +40,13 @@ func demoCommand() *cobra.Command {
 	o := addOverrides(cmd, rateSettings, loadSettings, callSettings, siteSettings, aspSettings, routeSettings).withSet(cmd)
 	c.addFlags(cmd)
 	cmd.Flags().StringVar(&transport, "transport", "", "`sctp|tcp` (default: SCTP if this host has it)")
-	settings := []string{"delay=lognormal(4ms, 2ms)", "grant=3s"}
+	settings := option.DemoSCP()
 	usual, _ := option.ParseSCP(settings) // constants; for the help
 	behaviour := pflag.NewFlagSet("", pflag.ContinueOnError)
-	option.AddSCP(behaviour, scpPrefix, &usual)
+	option.AddSCP(behaviour, option.DemoPrefix, &usual)
 	behaviour.SortFlags = false
 	behaviour.VisitAll(func(f *pflag.Flag) {
-		f.Value = collected{f.Value, strings.TrimPrefix(f.Name, scpPrefix), &settings}
+		f.Value = collected{f.Value, strings.TrimPrefix(f.Name, option.DemoPrefix), &settings}
 		cmd.Flags().AddFlag(f)
 	})
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
