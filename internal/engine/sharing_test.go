@@ -2,6 +2,7 @@ package engine_test
 
 import (
 	"reflect"
+	"runtime/debug"
 	"testing"
 
 	"github.com/capload/capload/internal/engine"
@@ -38,27 +39,31 @@ func reachable(v reflect.Value, into map[region]reflect.Type) {
 	}
 }
 
-// neighbours lists what two new workers each have of their own, and yet on one cache line.
+// neighbours lists what new workers have of their own, and yet on a cache line with the next.
 func neighbours(plan *engine.Plan) (types []reflect.Type) {
 	const line = 64
 	workers := reflect.ValueOf(engine.Simulate(plan, engine.Options{}).Engine).Elem().FieldByName("workers")
-	first, second := map[region]reflect.Type{}, map[region]reflect.Type{}
-	reachable(workers.Index(0), first)
-	reachable(workers.Index(1), second)
-	for a, kind := range first {
-		for b := range second {
-			if second[a] == nil && first[b] == nil && a.from/line <= (b.from+b.size-1)/line && b.from/line <= (a.from+a.size-1)/line {
-				types = append(types, kind)
+	var first map[region]reflect.Type
+	for i := range workers.Len() {
+		second := map[region]reflect.Type{}
+		reachable(workers.Index(i), second)
+		for a, kind := range first {
+			for b := range second {
+				if second[a] == nil && first[b] == nil && a.from/line <= (b.from+b.size-1)/line && b.from/line <= (a.from+a.size-1)/line {
+					types = append(types, kind)
+				}
 			}
 		}
+		first = second
 	}
 	return types
 }
 
 func TestWorkersShareNoCacheLine(t *testing.T) {
-	plan := sim.Check(t, sim.Read(t, "prepaid", "load.workers=2"), engine.Whole).Plan
+	plan := sim.Check(t, sim.Read(t, "prepaid", "load.workers=8"), engine.Whole).Plan
+	defer debug.SetGCPercent(debug.SetGCPercent(-1))
 	var shared []reflect.Type
-	for range 10 { // a collection between the two can undo the order in which memory is handed out
+	for range 10 { // moving to another processor undoes the order in which memory is handed out
 		shared = neighbours(plan)
 		if len(shared) == 0 {
 			return
