@@ -126,7 +126,7 @@ func TestEveryFlagOverridesEveryBuiltIn(t *testing.T) {
 		"ring": "3s", "hold": "4s", "expect": "anything", "msisdn": "999712345", "imsi": "001019876543210", "tssf": "3s", "end": "basic",
 		"subscribers": testkit.File(t, "s.csv", "msisdn\n999700\n"), "ssf-gt": "9991000", "workers": "2", "target": "tcp://127.0.0.1:1", "listen": "tcp://:1",
 		"local": "127.0.0.1:2", "associations": "2", "rc": "1", "na": "1", "asp-id": "1", "traffic-mode": "override", "beat": "1s", "connect-timeout": "1s",
-		"opc": "1-2-3", "dpc": "9", "ni": "0", "route-on": "ssn", "scp-gt": "9990", "scp-ssn": "12", "ssf-ssn": "12", "gt-form": "1", "translation-type": "9",
+		"opc": "1-2-3", "dpc": "9", "ni": "0", "ss7": "ansi", "route-on": "ssn", "scp-gt": "9990", "scp-ssn": "12", "ssf-ssn": "12", "gt-form": "1", "translation-type": "9",
 		"gt-nature": "national", "gt-plan": "unknown", "sccp": "xudt", "inap": "cs2", "fall-back-to": "1", "context": "1.2.3",
 	}
 	for _, name := range profile.BuiltIns() {
