@@ -114,7 +114,7 @@ func (m *core) openAccount() {
 
 // observe follows an event.
 func (m *core) observe(a *Account) {
-	if m.c.flags&lingering != 0 {
+	if m.c.flags&lingering != 0 || m.c.Unsent() {
 		return
 	}
 	if consumer := m.accounts.consumers[m.c.Type]; consumer != nil {

@@ -58,7 +58,6 @@ func flatOut(b *testing.B, target, path string) (ns float64) {
 	var w *records.Writer
 	if path != "" {
 		file := testkit.Must(records.Open(path))
-		defer os.Remove(path) //nolint:errcheck // it is in a temporary folder
 		defer file.Close()
 		w = file.Start(e)
 	}
@@ -76,13 +75,17 @@ func flatOut(b *testing.B, target, path string) (ns float64) {
 // BenchmarkCost has runs with and without records take turns on one core, and gives the median of their ratios.
 func BenchmarkCost(b *testing.B) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	target, dir := startSCP(b), b.TempDir()
-	var plain, csv, gzip []float64
+	target, figures := startSCP(b), map[string][]float64{}
 	for b.Loop() {
-		with, without, packed := flatOut(b, target, filepath.Join(dir, "calls.csv")), flatOut(b, target, ""), flatOut(b, target, filepath.Join(dir, "calls.csv.gz"))
-		plain, csv, gzip = append(plain, without), append(csv, with/without), append(gzip, packed/without)
+		dir := b.TempDir()
+		plain := flatOut(b, target, "")
+		figures["ns/op"] = append(figures["ns/op"], plain)
+		for unit, path := range map[string]string{"x-file": filepath.Join(dir, "calls.csv"), "x-gzip": filepath.Join(dir, "calls.csv.gz"), "x-no-disk": os.DevNull} {
+			figures[unit] = append(figures[unit], flatOut(b, target, path)/plain)
+		}
+		testkit.Equal(b, "the error", os.RemoveAll(dir), nil)
 	}
-	for unit, all := range map[string][]float64{"ns/op": plain, "x-with-records": csv, "x-with-gzip": gzip} {
+	for unit, all := range figures {
 		slices.Sort(all)
 		b.ReportMetric(all[len(all)/2], unit)
 	}

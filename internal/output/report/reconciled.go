@@ -32,6 +32,9 @@ func Reconciled(w io.Writer, r *reconcile.Result, style Style) {
 	if r.Wrong > 0 {
 		headline = fmt.Sprintf("%s of %s charged wrongly (%s)", human.Count(r.Wrong), human.Plural(r.Checked.Calls, "call"), human.Percent(float64(r.Wrong), float64(r.Checked.Calls)))
 	}
+	if r.Wrong > 0 && r.Agree {
+		headline += ", which is within what is allowed"
+	}
 	fmt.Fprintf(w, "\n%s  %s\n\n", style.paint(colour, verdict), style.paint(bold, headline))
 	for _, f := range reconciledFacts(r) {
 		fmt.Fprintf(w, "  %s %s\n", style.paint(dim, fmt.Sprintf("%-10s", f.Label)), style.hang(13, human.Text(f.Text)))

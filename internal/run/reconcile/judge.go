@@ -116,12 +116,11 @@ func (j *job) isDoubled(d due, cdrs []entry, of func(*entry) int64) bool {
 	var copies int64
 	for i := range min(len(cdrs), mostCompared) {
 		v := of(&cdrs[i])
-		twin := slices.IndexFunc(cdrs[:i], func(e entry) bool { return of(&e) == v })
 		exactCopy := slices.ContainsFunc(cdrs[:i], func(e entry) bool { return of(&e) == v && e.at == cdrs[i].at })
 		if exactCopy {
 			copies += v
 		}
-		if v > 0 && (twin >= 0 && explains(charged-v, exactCopy) || explains(v, false) && d.allows(charged-v)) {
+		if v > 0 && (exactCopy && explains(charged-v, true) || explains(v, false) && d.allows(charged-v)) {
 			return true
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/capload/capload/internal/input/delimited"
 	"github.com/capload/capload/internal/input/textfile"
 	"github.com/capload/capload/internal/output/spool"
+	"github.com/capload/capload/internal/run/measure"
 )
 
 // The columns of the records that are read. Those up to usedSeconds must be there.
@@ -24,6 +25,7 @@ const (
 	recordReference
 	recordType
 	recordKind
+	recordEnding
 	recordFailure
 	grantedSeconds
 	usedOctets
@@ -34,7 +36,7 @@ const (
 var recordsSchema = delimited.Schema{
 	recordMSISDN: {Name: "msisdn", Key: true}, recordStarted: {Name: "started"}, recordAnswered: {Name: "answered"}, usedSeconds: {Name: "used_seconds"},
 	recordEnded: {Name: "ended"}, recordIMSI: {Name: "imsi"}, recordReference: {Name: "call_reference"}, recordType: {Name: "type"},
-	recordKind: {Name: "kind"}, recordFailure: {Name: "failure"}, grantedSeconds: {Name: "granted_seconds"},
+	recordKind: {Name: "kind"}, recordEnding: {Name: "ending"}, recordFailure: {Name: "failure"}, grantedSeconds: {Name: "granted_seconds"},
 	usedOctets: {Name: "used_octets"}, grantedOctets: {Name: "granted_octets"}, reportedSeconds: {Name: "reported_seconds"},
 }
 
@@ -51,6 +53,8 @@ type recordsSide struct {
 	types       []string
 	starts      span[instant]
 	lastEnd     instant // of the calls that the SCP followed
+	longest     millis  // likewise
+	drained     bool    // a call was hung up at the end of its run
 	subscribers span[uint64]
 	notes       []string
 }
@@ -99,8 +103,15 @@ func (r *recordsSide) keep(e *entry) {
 	r.lastEnd = max(r.lastEnd, e.at)
 	if e.is(granted) {
 		r.lastEnd = max(r.lastEnd, e.when(End))
+		r.longest = max(r.longest, millis(e.endedAfter))
 	}
 	r.entries.add(referenceKey(e, r.rows), e)
+}
+
+// stopShort reports whether the records end with calls still coming, as when capload was killed.
+// A run that ends in order waits for its last calls, or hangs them up.
+func (r *recordsSide) stopShort() bool {
+	return !r.drained && 3*r.lastEnd.since(r.starts.last) < r.longest
 }
 
 // referenceKey spreads the entries that have no reference, so that they make no one great group.
@@ -160,6 +171,7 @@ func (p *recordParser) parse(row []string, e *entry) error {
 	e.mark(message, strings.HasPrefix(row[recordKind], "sms") || row[recordKind] == "ussd")
 	e.mark(ussd, row[recordKind] == "ussd")
 	e.mark(data, strings.HasPrefix(row[recordKind], "gprs"))
+	p.drained = p.drained || row[recordEnding] == measure.ByDrain.String()
 	e.typ = p.typeOf(spool.ReadText(row[recordType]))
 	e.mark(excluded, len(p.Types) > 0 && !slices.Contains(p.Types, p.types[e.typ]))
 	return firstErr

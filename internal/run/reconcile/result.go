@@ -182,6 +182,7 @@ func (j *job) advice(r *Result, uncovered []string) (notes []string) {
 		}
 	}
 	l, x := j.ledger, &j.export
+	say(j.records.stopShort(), "the records stop with calls still coming, as if capload was killed, so CDRs near the end that have no call are not judged")
 	say(x.rows == 0, "the export has no CDRs")
 	say(x.references > 0 && l.matched[ByReference] == 0, "no call reference in the export is one of ours, so they were not used")
 	say(len(uncovered) > 0, "the export does not cover messages or USSD of type %s, so they were not checked; --all-answered or --type insists", human.Or(uncovered))

@@ -77,15 +77,18 @@ func (j *job) setAside(g *group, cdr *entry) bool {
 	return true
 }
 
-// unclaimed books a CDR of no call. One that reaches the end of the records may be
-// of a call that had no row yet when capload was killed.
+// unclaimed books a CDR of no call. One that may reach the end of the records is
+// taken for that of a call which was still open, and so had no row yet.
 func (j *job) unclaimed(cdr *entry) {
 	ended := cdr.at.add(-j.skew.offset)
 	if j.skew.moment != End {
 		ended = ended.add(cdr.length)
 	}
+	if j.records.stopShort() { // it is charged only up to its last report
+		ended = ended.add(j.records.longest)
+	}
 	switch {
-	case cdr.at != 0 && ended > j.records.lastEnd:
+	case cdr.at != 0 && ended > j.records.lastEnd && (!j.records.drained || cdr.at.add(-j.skew.offset) > j.records.starts.last):
 		j.ledger.outside.add(cdr)
 	case cdr.charges():
 		j.ledger.unknown(cdr)
