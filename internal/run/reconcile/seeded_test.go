@@ -19,6 +19,7 @@ import (
 var methods = []reconcile.Method{reconcile.ByReference, reconcile.ByTime, reconcile.ByTotals}
 
 func operator(t *testing.T, faults scp.CDRConfig, overrides ...string) (seeded scp.CDRCounts, calls, cdrs string) {
+	sim.Long(t)
 	r := sim.New(t, "operator", append([]string{"load.calls=4000", "load.drain=30s", "load.cps=400", "calls.*.hold=uniform(0s, 70s)", "ssfs=10"}, overrides...)...)
 	r.SCP.Grant, r.SCP.Delay, r.SCP.CDR = 30*time.Second, testkit.Must(chance.Parse("lognormal(4ms, 2ms)")), faults
 	_, calls, cdrs = r.Bill(t)
