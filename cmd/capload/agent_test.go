@@ -24,7 +24,8 @@ import (
 // serveNATS is a real nats-server, in a process of its own.
 func serveNATS(token string) {
 	s := testkit.Must(server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, Authorization: token}))
-	if s.Start(); s.ReadyForConnections(time.Minute) {
+	s.Start()
+	if s.ReadyForConnections(time.Minute) {
 		fmt.Println(s.Addr())
 		s.WaitForShutdown()
 	}

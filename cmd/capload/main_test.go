@@ -132,7 +132,8 @@ func TestEveryFlagOverridesEveryBuiltIn(t *testing.T) {
 	for _, name := range profile.BuiltIns() {
 		for _, s := range runSettings {
 			d := testkit.Must(profile.Open(name))
-			if d.Set("--"+s.flag, s.path, values[s.flag]); s.flag == "subscribers" {
+			d.Set("--"+s.flag, s.path, values[s.flag])
+			if s.flag == "subscribers" {
 				d.Set("--set", "subscribers.concurrent", "true")
 			}
 			if _, err := d.Check(engine.Whole); err != nil && !slices.Contains([]string{"gprs inap", "sms inap"}, name+" "+s.flag) { // they have no calls

@@ -68,11 +68,6 @@ var ErrNoTarget = errors.New("no target: give --target sctp://HOST:2905 or tcp:/
 // HasTarget reports whether there is something to connect to, or to listen on.
 func (d *Document) HasTarget() bool { return len(d.Network.Targets) > 0 || d.Network.Listen != nil }
 
-// HasDestinations reports whether a call type has an SCP of its own.
-func (d *Document) HasDestinations() bool {
-	return slices.ContainsFunc(d.Calls, func(c Call) bool { return c.SCPGT != nil || c.DPC != nil })
-}
-
 // WithoutSite returns a copy without what belongs to a site: its links, its
 // destinations and its files.
 func (d *Document) WithoutSite() *Document {

@@ -174,7 +174,8 @@ func (a *Access) embed(where *url.URL, options *server.Options) (s *server.Serve
 	if s, err = server.NewServer(options); err != nil {
 		return nil, fmt.Errorf("NATS server: %w", err)
 	}
-	if s.Start(); !s.ReadyForConnections(silence) {
+	s.Start()
+	if !s.ReadyForConnections(silence) {
 		s.Shutdown()
 		return nil, fmt.Errorf("the NATS server did not start at %s", where)
 	}

@@ -75,7 +75,8 @@ func (c *Controller) newMember(h hello, shard engine.Shard) *member {
 func (c *Controller) order(write func(*member) order) {
 	for _, m := range c.members {
 		m.mu.Lock()
-		if o := write(m); !m.lost {
+		o := write(m)
+		if !m.lost {
 			m.numbered++
 			o.Number = m.numbered
 			m.orders = append(m.orders, o)
