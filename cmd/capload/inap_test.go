@@ -16,7 +16,7 @@ func TestAVendorsINAPGoesFromARunThroughACaptureToAProfile(t *testing.T) {
 	judged(t, run, stats.Pass)
 	inferred := capload(t, "profile from-pcap "+filepath.Join(run.Dir, "run.pcap"))
 	testkit.Equal(t, "exit code", inferred.Wait(), 0)
-	testkit.Contains(t, inferred.Text(), "inap: cs1", "context: 1.3.12.2.1107.3.3.0.0.42", "scp_ssn: 12", "ssf_ssn: 241",
+	testkit.Contains(t, inferred.Text(), "inap: cs1", `context: "1.3.12.2.1107.3.3.0.0.42"`, "scp_ssn: 12", "ssf_ssn: 241",
 		"0x3008020107a1030101ff300d020108a1080406999999999999", "replaced by 99s")
 }
 

@@ -53,7 +53,13 @@ func (w *worker) outlet(l node.Link) *outlet {
 	return &w.outbox.outlets[l]
 }
 
-func (w *worker) LinkLost(c *node.Call) bool { return w.outlet(c.Link).losses != c.LinkLosses }
+func (w *worker) RouteLost(c *node.Call, e *network.Envelope) string {
+	out := w.outlet(c.Link)
+	if out.losses != c.LinkLosses {
+		return "link lost while waiting for the SCP"
+	}
+	return w.outbox.routing.obstacle(out, c, e)
+}
 
 func (w *worker) Engaged(i subscriber.Index) bool { return w.busy.Has(i) }
 
@@ -108,7 +114,8 @@ func (w *worker) Failing(c *node.Call, f measure.Failure) {
 	}
 	e, begin, whole := w.machine.Opening()
 	if w.tapes.of(c).whole = whole; begin != nil {
-		framer := w.plan.Framer
+		framer, unsent := w.plan.Framer, node.Call{Arrival: c.Arrival}
+		w.outbox.routing.redirect(w.outlet(c.Link), &unsent, e)
 		w.tapes.record(c, c.Due, false, framer.Append(nil, w.outlet(c.Link).scope, e, begin))
 	}
 	if w.letter != nil {

@@ -45,11 +45,15 @@ func (r *routing) readdress(out *outlet, c *node.Call, e *network.Envelope) bool
 	if r.obstacle(out, c, e) != "" {
 		return false
 	}
+	r.redirect(out, c, e)
+	return true
+}
+
+func (r *routing) redirect(out *outlet, c *node.Call, e *network.Envelope) {
 	if dpc := r.pointCode(out, c, e); dpc != e.Label.DPC {
 		e.Called = sccp.AppendWithPointCode(r.called[:0], e.Label.Variant, e.Called, e.Label.DPC, dpc)
 		e.Label.DPC = dpc
 	}
-	return true
 }
 
 // pointCode is where a message goes on an outlet. A target's own point code

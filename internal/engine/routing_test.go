@@ -109,3 +109,18 @@ func TestTheCalledAndTheCallingAddressHaveFormsOfTheirOwn(t *testing.T) {
 	f.wait(time.Second)
 	testkit.Equal(t, "the HLR always names its subsystem", fmt.Sprintf("%x", f.last().calling), "1206001104991900000001")
 }
+
+func TestACallThatWaitsForASubsystemWhichHasGoneIsNoTimeOutOfTheSCPs(t *testing.T) {
+	stp := peer.Listen(t, nil)
+	d := sim.Read(t, "load: {calls: 1}\nssfs: {tssf: 4s}\nnetwork: {connect_timeout: 1m}", "network.targets="+stp.URL)
+	e := testkit.Must(engine.New(sim.Check(t, d, engine.Whole).Plan, engine.Options{}))
+	defer e.Close()
+	testkit.Equal(t, "connecting", e.Connect(t.Context()), nil)
+	e.Start(clock.Now())
+	testkit.Eventually(t, "the Begin", func() bool { return len(stp.Heard(m3ua.DATA)) > 0 })
+	stp.Send(peer.Management("02 92 0200 00"))
+	<-e.Done()
+	samples := e.Collect().Samples
+	testkit.Equal(t, "samples", len(samples), 1)
+	testkit.Contains(t, samples[0].Failure.String(), "link_down", "prohibited")
+}

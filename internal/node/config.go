@@ -42,8 +42,9 @@ type Host interface {
 	Send(c *Call, e *network.Envelope, message []byte) (refusal string)
 	// Reply transmits a message that belongs to no open call.
 	Reply(l Link, e *network.Envelope, message []byte)
-	// LinkLost reports whether c's link has gone down since c last sent on it.
-	LinkLost(c *Call) bool
+	// RouteLost says why nothing can be expected from where e goes: c's link has gone
+	// down since c last sent on it, or the network has withdrawn the destination. Otherwise it is empty.
+	RouteLost(c *Call, e *network.Envelope) string
 	// Engaged reports whether a subscriber is known to have an open Call.
 	Engaged(subscriber.Index) bool
 

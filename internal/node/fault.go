@@ -93,11 +93,12 @@ func (b Books) Fail(f Fault) { b.fail(f) }
 // Failed reports whether it has.
 func (b Books) Failed() bool { return b.c.fault != 0 }
 
-// TimeOut fails the call for want of an answer. If the link went down in the
+// TimeOut fails the call for want of an answer. If its route went down in the
 // meantime, the SCP is not to blame.
 func (b Books) TimeOut(waitingFor string) {
-	if b.host.LinkLost(b.c) {
-		b.fail(Fault{Cause: measure.LinkDown, What: "link lost while waiting for the SCP"})
+	b.address(b.c, b.c.peer)
+	if why := b.host.RouteLost(b.c, &b.envelope); why != "" {
+		b.fail(Fault{Cause: measure.LinkDown, What: why})
 	} else {
 		b.fail(Fault{Cause: measure.TssfTimeout, What: waitingFor})
 	}

@@ -76,10 +76,10 @@ func (r *rig) Reply(_ node.Link, e *network.Envelope, message []byte) {
 	r.sent = append(r.sent, m)
 }
 
-func (r *rig) LinkLost(*node.Call) bool        { return false }
-func (r *rig) Engaged(i subscriber.Index) bool { return r.engaged[i] }
-func (r *rig) Heard(*node.Call)                {}
-func (r *rig) Expect(*node.Call)               {}
+func (r *rig) RouteLost(*node.Call, *network.Envelope) string { return "" }
+func (r *rig) Engaged(i subscriber.Index) bool                { return r.engaged[i] }
+func (r *rig) Heard(*node.Call)                               {}
+func (r *rig) Expect(*node.Call)                              {}
 
 func (r *rig) Stray() {}
 

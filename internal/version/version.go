@@ -9,6 +9,7 @@ import (
 // release is set by the Makefile.
 var release string
 
+// String is the release, or else what the Go toolchain recorded.
 func String() string {
 	if release != "" {
 		return release

@@ -28,7 +28,7 @@ func extensionsOf(version camel.Version, argument camel.Value) (text string, mas
 	}
 	copied := bytes.Clone(arg.Extensions)
 	maskValues(copied, 0)
-	return fmt.Sprintf("0x%x", []byte(copied)), !bytes.Equal(copied, arg.Extensions)
+	return fmt.Sprintf("0x%x", copied), !bytes.Equal(copied, arg.Extensions)
 }
 
 func maskValues(elements []byte, depth int) {

@@ -179,6 +179,7 @@ func (c *checker) newType(path string, call *Call) node.Type {
 	return t
 }
 
+// fallBack adds the lower versions. A parameter that one lacks is left out of it.
 func (c *Call) fallBack(t *node.Type) {
 	if c.FallBackTo == nil || !c.canFallBack() {
 		return

@@ -95,6 +95,7 @@ func (s *Session) FollowProfile() {
 	})
 }
 
+// TogglePause stops or restarts new calls. Open calls and the clock go on.
 func (s *Session) TogglePause() {
 	s.adjust(func(c *control, _ float64) string { return c.pause(!c.paused) })
 }

@@ -22,7 +22,8 @@ import (
 func TestTheRateCanBeSteeredAndTheChangesAreKept(t *testing.T) {
 	r := sim.New(t, "prepaid", "load.cps=100", "load.duration=60s")
 	r.Each = func(elapsed time.Duration) {
-		switch s := r.Session; elapsed / time.Second { // each takes effect at the next report
+		s := r.Session
+		switch elapsed / time.Second { // each takes effect at the next report
 		case 9:
 			s.SetRate(300)
 		case 19:
