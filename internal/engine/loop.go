@@ -14,10 +14,9 @@ const (
 	unattended = 300 * time.Microsecond
 	// timerSlack is how long a timer may wait for the next call.
 	timerSlack = 100 * time.Microsecond
-	// Steps begin at least minStep apart, and at high rates up to unattended:
-	// stepPerRate for each call a second.
-	minStep     = 50 * time.Microsecond
-	stepPerRate = time.Nanosecond
+	// Steps begin minStep apart, and stepPerRate more for each call a second, up to unattended.
+	minStep     = 40 * time.Microsecond
+	stepPerRate = 2 * time.Nanosecond
 	rateWindow  = 10 * time.Millisecond
 	// maxReads bounds the rounds of reading before one step.
 	maxReads = 32
@@ -93,7 +92,7 @@ func (l *loop) wakeTime(next clock.Time) clock.Time {
 	w := l.worker
 	if passed := w.now.Sub(l.windowStart); passed >= rateWindow {
 		rate := float64(w.offered-l.offered) / passed.Seconds()
-		l.spacing = min(max(time.Duration(rate)*stepPerRate, minStep), unattended)
+		l.spacing = min(minStep+time.Duration(rate)*stepPerRate, unattended)
 		l.windowStart, l.offered = w.now, w.offered
 	}
 	if next <= w.now {

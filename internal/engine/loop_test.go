@@ -20,8 +20,8 @@ func TestAStepIsPutOffOnlyALittleAndOnlyToShareAWakeUp(t *testing.T) {
 		{"but not for one that is far", 1000, 200 * µs, 900 * µs, 200 * µs},
 		{"nor when there are no more", 0, 200 * µs, none, 200 * µs},
 		{"a worker that is behind goes on", 300_000, 0, 3 * µs, 0},
-		{"steps are never closer than this", 30_000, 33 * µs, 33 * µs, minStep},
-		{"they spread as the rate rises", 200_000, 5 * µs, 5 * µs, 200 * µs},
+		{"steps are never closer than this", 0, 10 * µs, none, minStep},
+		{"they spread as the rate rises", 50_000, 20 * µs, 20 * µs, 140 * µs},
 		{"up to a limit", 1_000_000, µs, µs, unattended},
 	} {
 		now := clock.Time(time.Minute)
