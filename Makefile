@@ -53,7 +53,7 @@ bench: build
 
 # Go compiles cmd/capload by the profile that lies beside it. Make a new one when the path of a call has changed.
 pgo:
-	go test -run '^$$' -bench WholeCalls -benchtime 1x -o bin/bench.test -cpuprofile cmd/capload/default.pgo ./bench
+	go test -trimpath -run '^$$' -bench WholeCalls -benchtime 1x -o bin/bench.test -cpuprofile cmd/capload/default.pgo ./bench
 
 fuzz:
 	grep -rH --include '*_test.go' '^func Fuzz' . | sed -E 's,/[^/]*:func (Fuzz[A-Za-z]*).*, \1,' | \

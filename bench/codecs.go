@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/capload/capload/internal/engine/slab"
 )
 
 // Options is how to run the codec benchmarks. The zero value runs them all.
@@ -63,10 +65,13 @@ const rounds = 10
 // measure times one core and all in turns, so that noise hits both alike.
 func (b *benchmark) measure(length time.Duration) (best []Result) {
 	runs := make([]func(int), runtime.GOMAXPROCS(0))
+	fences := []slab.Fence{slab.NewFence()}
 	for i := range runs {
 		runs[i] = b.start()
-		runs[i](maxSamples) // warms the buffers
+		runs[i](maxSamples) // warms the buffers, and grows the lists within the values
+		fences = append(fences, slab.NewFence())
 	}
+	defer runtime.KeepAlive(fences)
 	n := b.calibrate(runs[:1], length/rounds)
 	cores := slices.Compact([]int{1, len(runs)})
 	best = make([]Result, len(cores))

@@ -18,6 +18,9 @@ const (
 	minStep     = 40 * time.Microsecond
 	stepPerRate = 2 * time.Nanosecond
 	rateWindow  = 10 * time.Millisecond
+	// longestTurn is how long a worker that is behind goes on before it lets other
+	// goroutines run. Each time it does, it may be moved to another thread.
+	longestTurn = 2 * time.Millisecond
 	// maxReads bounds the rounds of reading before one step.
 	maxReads = 32
 )
@@ -51,17 +54,30 @@ func (l *loop) run(stop <-chan struct{}) {
 	w.inbox.close()
 }
 
-func (l *loop) turn() (again bool) {
+// step returns when the next should be.
+func (l *loop) step() (next clock.Time, done bool) {
 	w := l.worker
 	// Reading comes before the step takes the time, so that the step knows of any pause that held it up.
 	unread := l.read()
 	w.mu.Lock()
-	next := w.step(w.read())
-	next, done := l.wakeTime(next), w.done()
-	w.mu.Unlock()
+	defer w.mu.Unlock()
+	next = l.wakeTime(w.step(w.read()))
+	if unread {
+		next = w.now
+	}
+	return next, w.done()
+}
 
-	now := w.read()
-	if unread || next <= now { // the alarm lets other goroutines have their turn
+// turn steps until the worker has caught up, and sets the alarm.
+func (l *loop) turn() (again bool) {
+	w := l.worker
+	next, done := l.step()
+	began, now := w.now, w.read()
+	for !done && next <= now && now.Sub(began) < longestTurn {
+		next, done = l.step()
+		now = w.read()
+	}
+	if next <= now {
 		l.alarm.Raise()
 		return !done
 	}
