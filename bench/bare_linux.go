@@ -167,7 +167,7 @@ func tickingClient(s *scenario, port int) (r Run, err error) {
 	if err != nil {
 		return r, err
 	}
-	defer socket.Close()
+	defer func() { _ = socket.Close() }()
 	var due unix.Timespec
 	err = unix.ClockGettime(unix.CLOCK_MONOTONIC, &due)
 	requests, period := slices.Concat(messages[0], messages[2], messages[3]), time.Duration(float64(time.Second)/s.Rate)

@@ -28,7 +28,7 @@ func newSocket(open closer, polled bool) (socket, error) {
 	if err == nil && !polled {
 		return netpolled{raw, open}, nil
 	}
-	defer open.Close()
+	defer func() { _ = open.Close() }()
 	if err != nil {
 		return nil, err
 	}
