@@ -75,11 +75,11 @@ func TestTheLatestASPOverridesAndTheOtherTakesOverWhenItGoes(t *testing.T) {
 }
 
 func TestATargetsOwnSettingsAreReadAndWrittenBack(t *testing.T) {
-	const want = "sctp://127.0.0.1/127.0.0.2:2905?local=127.0.0.3/127.0.0.4:3000&rc=101&peer_rc=5&dpc=4903"
+	const want = "sctp://127.0.0.1/127.0.0.2:2905?local=127.0.0.3/127.0.0.4:3000&rc=101&peer_rc=5&dpc=2-100-7"
 	for _, url := range []string{want, "sctp://127.0.0.1/127.0.0.2,dpc=2-100-7,peer-rc=5,rc=101,local=127.0.0.3/127.0.0.4:3000"} {
 		testkit.Equal(t, url, testkit.Must(link.ParseAddress(url)).String(), want)
 	}
-	for url, why := range map[string]string{"tcp://:1?rc=x": "whole number", "tcp://:1,opc=1": "local=, rc=", "tcp://:1,tcp://:2": "further targets", "tcp://:1?dpc=9-9-9": "point code"} {
+	for url, why := range map[string]string{"tcp://:1?rc=x": "whole number", "tcp://:1,opc=1": "local=, rc=", "tcp://:1,tcp://:2": "further targets", "tcp://:1?dpc=9-9-999": "point code"} {
 		_, err := link.ParseAddress(url)
 		testkit.Contains(t, fmt.Sprint(err), why)
 	}
