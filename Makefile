@@ -19,8 +19,9 @@ build:
 install:
 	$(subst go build,go install,$(BUILD)) ./cmd/capload
 
+# Many tests wait on a process of their own, so more run at once than there may be cores.
 test:
-	go test -short ./...
+	go test -short -parallel 6 ./...
 
 # The same under the race detector, and then the packages with long simulations, which -short skips.
 test-long:
