@@ -39,7 +39,7 @@ func captureBenchmarks(o *Options) ([]benchmark, error) {
 	}
 	decoded := fullyDecoded(samples)
 	if o.Books != nil {
-		o.Books(books(decoder.Books(), skipped, len(samples), len(decoded)))
+		o.Books.Say(books(decoder.Books(), skipped, len(samples), len(decoded)))
 	}
 	switch {
 	case len(samples) == 0:
@@ -93,4 +93,9 @@ func fullyDecoded(samples []sample) (decoded []sample) {
 		return nil
 	}
 	return decoded
+}
+
+// Books takes an account of a capture.
+type Books interface {
+	Say(notes, warnings []string)
 }

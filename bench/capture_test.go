@@ -30,7 +30,7 @@ func TestTheWholeStackIsTimedOnlyOnWhatIsDecoded(t *testing.T) {
 			}
 		}
 		var said, names string
-		o := Options{Capture: bytes.NewReader(packets.FileOf(frames...)), Books: func(notes, warnings []string) { said = fmt.Sprint(notes, warnings) }}
+		o := Options{Capture: bytes.NewReader(packets.FileOf(frames...)), Books: noted{&said}}
 		for _, b := range testkit.Must(captureBenchmarks(&o)) {
 			b.start()(len(frames))
 			names += b.name + " "
@@ -40,3 +40,7 @@ func TestTheWholeStackIsTimedOnlyOnWhatIsDecoded(t *testing.T) {
 		testkit.Contains(t, said, c.said)
 	}
 }
+
+type noted struct{ said *string }
+
+func (n noted) Say(notes, warnings []string) { *n.said = fmt.Sprint(notes, warnings) }

@@ -19,7 +19,7 @@ type Options struct {
 	Time    time.Duration  // for each; by default 100 ms
 
 	// Books, if set, is told before any result what was read of Capture, what is timed and what was skipped.
-	Books func(notes, warnings []string)
+	Books Books
 }
 
 // Result is one benchmark on some cores.

@@ -144,7 +144,7 @@ func (c *benchCapture) run(path string, options bench.Options, report func(bench
 	defer in.Close()
 	options.Capture = in
 	if c.runs == 0 {
-		options.Books = func(notes, warnings []string) { sayBooks(trace.Books{Notes: notes, Warnings: warnings}) }
+		options.Books = booksAloud{}
 	}
 	if path == "-" && c.again {
 		if c.runs == 0 {
@@ -160,4 +160,10 @@ func (c *benchCapture) run(path string, options bench.Options, report func(bench
 		return fmt.Errorf("%s%w", name, err)
 	}
 	return nil
+}
+
+type booksAloud struct{}
+
+func (booksAloud) Say(notes, warnings []string) {
+	sayBooks(trace.Books{Notes: notes, Warnings: warnings})
 }

@@ -79,7 +79,8 @@ func concludeEngine(runs []bench.Run) {
 	}
 	top := byName[bench.Saturated]
 	fmt.Printf("\nOne core generates %s calls/s, at %.1f times the CPU of a bare socket.\n", human.Number(top.CallsPerS), top.AgainstBare)
-	if bare := byName[bench.BareSocket]; top.PacketsPerMessage > 0 {
+	bare := byName[bench.BareSocket]
+	if top.PacketsPerMessage > 0 {
 		fmt.Printf("A message takes %.2f SCTP packets at loopback's MTU. The bare socket takes %.2f, and carries %s calls/s.\n",
 			top.PacketsPerMessage, bare.PacketsPerMessage, human.Number(bare.CallsPerS))
 	}

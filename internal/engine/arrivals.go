@@ -16,10 +16,10 @@ import (
 // few nanoseconds, and buys this: the calls do not depend on how the run is
 // divided, and gaps and busy subscribers need no sharing.
 type arrivals struct {
-	plan     *Plan
-	lane     lane
-	cursor   schedule.Cursor
-	position float64
+	plan      *Plan
+	partition partition
+	cursor    schedule.Cursor
+	position  float64
 
 	next node.Arrival  // without its time
 	due  time.Duration // schedule.Forever while there is none
@@ -30,8 +30,8 @@ type arrivals struct {
 // maxPassed bounds the calls passed over at a time, for a worker that has few.
 const maxPassed = 1 << 12
 
-func newArrivals(p *Plan, l lane) arrivals {
-	a := arrivals{plan: p, lane: l}
+func newArrivals(p *Plan, l partition) arrivals {
+	a := arrivals{plan: p, partition: l}
 	a.choose()
 	a.follow(p.Schedule)
 	return a
@@ -41,7 +41,7 @@ func (a *arrivals) choose() {
 	cfg, n := &a.plan.SSF, a.next.Number
 	a.next.Subscriber = cfg.Subscribers.Choose(n, cfg.Draw(n, node.ForSubscriber, 0))
 	a.next.Switch = cfg.Switches.Home(a.next.Subscriber)
-	a.own = a.lane.owns(a.next.Switch)
+	a.own = a.partition.owns(a.next.Switch)
 	if a.own && len(a.plan.Mix) > 1 {
 		a.next.Type = node.TypeID(a.plan.Mix.Pick(cfg.Draw(n, node.ForType, 0)))
 	}
@@ -54,7 +54,8 @@ func (a *arrivals) exhausted() bool { return a.plan.Calls > 0 && a.next.Number >
 // is not its own.
 func (a *arrivals) advance() {
 	for range maxPassed {
-		if a.next.Number++; a.plan.Poisson {
+		a.next.Number++
+		if a.plan.Poisson {
 			a.position -= math.Log(a.plan.SSF.Draw(a.next.Number, node.ForArrival, 0).Unit())
 		} else {
 			a.position++
@@ -62,7 +63,8 @@ func (a *arrivals) advance() {
 		if a.exhausted() {
 			break
 		}
-		if a.choose(); a.own {
+		a.choose()
+		if a.own {
 			break
 		}
 	}
@@ -76,7 +78,8 @@ func (a *arrivals) follow(s *schedule.Schedule) {
 }
 
 func (a *arrivals) time() {
-	if a.due, a.next.Phase = a.cursor.Due(a.position); a.exhausted() {
+	a.due, a.next.Phase = a.cursor.Due(a.position)
+	if a.exhausted() {
 		a.due = schedule.Forever
 	}
 }
@@ -92,10 +95,10 @@ func (a *arrivals) claim(call *node.Arrival, busy *subscriber.Busy) bool {
 	}
 	cfg := &a.plan.SSF
 	size := cfg.Subscribers.Size
-	for i := range min(size, maxProbes*uint64(a.lane.stride)) {
+	for i := range min(size, maxProbes*uint64(a.partition.stride)) {
 		// Others are tried from a random place, not from next door, where a hot set is all busy.
 		candidate := subscriber.Index((cfg.Draw(call.Number, node.ForSubscriber, 1).Below(size) + i) % size)
-		if home := cfg.Switches.Home(candidate); a.lane.owns(home) && busy.Take(candidate) {
+		if home := cfg.Switches.Home(candidate); a.partition.owns(home) && busy.Take(candidate) {
 			call.Subscriber, call.Switch = candidate, home
 			return true
 		}

@@ -10,18 +10,18 @@ import (
 // collector is the state of Collect.
 type collector struct {
 	interval  measure.Interval
-	spares    []*measure.Sheet // by worker
+	spares    []*measure.Statistics // by worker
 	cpuBefore time.Duration
 }
 
 func (c *collector) init(workers int) {
 	for range workers {
-		c.spares = append(c.spares, new(measure.Sheet))
+		c.spares = append(c.spares, new(measure.Statistics))
 	}
 }
 
 // Collect reports what has happened since it was last called. The result is
-// valid until the next call. A worker is held up only while its sheet is swapped.
+// valid until the next call. A worker is held up only while its statistics are swapped.
 func (e *Engine) Collect() *measure.Interval {
 	e.mu.Lock()
 	origin, current, cpuBefore := e.origin, e.schedule, e.collector.cpuBefore
@@ -33,16 +33,16 @@ func (e *Engine) Collect() *measure.Interval {
 	in.Standing = measure.Standing{CPU: CPUTime() - cpuBefore, MaxRSS: maxRSS(), State: measure.Done}
 	for i, w := range e.workers {
 		w.mu.Lock()
-		sheet := w.sheet
-		w.sheet = e.collector.spares[i]
+		statistics := w.statistics
+		w.statistics = e.collector.spares[i]
 		in.Open, in.PeakOpen = in.Open+uint64(w.open), in.PeakOpen+uint64(w.peakOpen)
-		in.Samples, w.tapes.samples, w.peakOpen = append(in.Samples, w.tapes.samples...), nil, w.open
+		in.Samples, w.callTraces.samples, w.peakOpen = append(in.Samples, w.callTraces.samples...), nil, w.open
 		in.Standing.Merge(&measure.Standing{Overrun: w.overrun, GapsUntil: max(0, w.machine.GapsUntil().Sub(origin))})
 		in.Standing.State = measure.EarlierState(in.Standing.State, w.ending.state)
 		w.mu.Unlock()
-		in.Add(sheet)
-		sheet.Reset()
-		e.collector.spares[i] = sheet
+		in.Add(statistics)
+		statistics.Reset()
+		e.collector.spares[i] = statistics
 	}
 	from, to := e.plan.WarmUp, min(in.End, e.plan.OfferingEnd(current))
 	switch {
@@ -72,7 +72,7 @@ func (e *Engine) lastDue() time.Duration {
 func (e *Engine) Switches(into []measure.SwitchCounts) {
 	const atATime = 2048 // so that a worker is never held up for long
 	for _, w := range e.workers {
-		l := w.arrivals.lane
+		l := w.arrivals.partition
 		for id := int(l.first); id < len(into); {
 			w.mu.Lock()
 			for i := 0; i < atATime && id < len(into); i, id = i+1, id+int(l.stride) {

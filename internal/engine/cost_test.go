@@ -46,7 +46,7 @@ func allocations(t *testing.T, text string, overrides ...string) (withSCP, alone
 		testkit.Equal(t, "failed, and whether any completed", fmt.Sprint(sum.Failed, sum.Completed > 0), "0 true")
 		return n
 	}
-	// Tapes grow to the longest dialogue that each has held, which in a mix takes long.
+	// Traces grow to the longest dialogue that each has held, which in a mix takes long.
 	options := engine.Options{NoSamples: text == "operator" || text == "voice-menu"}
 	live, replay := engine.Simulate(plan, options), engine.Simulate(plan, options)
 	recorded := engine.Simulate(plan, engine.Options{Tap: func(_ int, d link.Direction, at clock.Time, m m3ua.Message) {
@@ -78,7 +78,8 @@ func TestACallAllocatesNothingInTheSteadyState(t *testing.T) {
 	file := "subscribers.file=" + testkit.File(t, "s.csv", "msisdn,called,service_key\n"+rows.String())
 	for _, args := range [][]string{{"prepaid"}, {featured}, {"prepaid", file}, {"operator"}, {"voice-menu"}} {
 		withSCP, alone := allocations(t, args[0], args[1:]...)
-		if testkit.Equal(t, args[0], alone, 0); args[0] == "prepaid" {
+		testkit.Equal(t, args[0], alone, 0)
+		if args[0] == "prepaid" {
 			testkit.Equal(t, "with the reference SCP", withSCP, 0)
 		}
 	}

@@ -31,7 +31,7 @@ func (e *ending) step(w *worker) clock.Time {
 		}
 		// Calls end no faster than they came, so the SCP sees no more than it has carried.
 		e.state, e.since, e.until, m.Refusing = measure.HangingUp, w.now, clock.Never, true
-		e.rate = max(minHangUpRate, a.cursor.Peak(w.now.Sub(w.origin))) / float64(a.lane.stride)
+		e.rate = max(minHangUpRate, a.cursor.Peak(w.now.Sub(w.origin))) / float64(a.partition.stride)
 	case measure.HangingUp:
 		return e.hangUp(w)
 	case measure.Done:

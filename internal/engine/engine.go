@@ -1,8 +1,8 @@
 // Package engine runs a plan: workers offer its calls on schedule, over its links.
 //
 //	socket ─► sorter ─► inbox ─► worker ─► outbox ─► association
-//	                               │ owns: node.Machine, arrivals, sheet, tapes
-//	Collect ◄── swaps the sheet ───┘
+//	                               │ owns: node.Machine, arrivals, statistics, traces
+//	Collect ◄── swaps the statistics ───┘
 //
 // Workers share nothing that changes. Bytes cross goroutines and sockets in
 // batches, and nothing is allocated for a call.
@@ -114,7 +114,7 @@ func newEngine(p *Plan, options Options, now func() clock.Time, ports func(int) 
 	e.receiver.Own = p.SSF.Switches.Label
 	for i := range p.Workers {
 		w := e.newWorker(i, ports)
-		w.tapes.off, w.outbox.routing = options.NoSamples, newRouting(p, &e.receiver)
+		w.callTraces.off, w.outbox.routing = options.NoSamples, newRouting(p, &e.receiver)
 		e.workers, e.fences = append(e.workers, w), append(e.fences, slab.NewFence())
 	}
 	e.collector.init(len(e.workers))

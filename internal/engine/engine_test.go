@@ -146,7 +146,8 @@ func TestGappedCallsAreCountedAndNeverReachTheSCP(t *testing.T) {
 func TestCallsFailAsLinkDownWhileTheLinkIsOutOrNotRead(t *testing.T) {
 	r := sim.New(t, "prepaid", "load.cps=100", "load.duration=30s", "calls.*.hold=100ms", "calls.*.ring=0s")
 	r.Each = func(elapsed time.Duration) {
-		switch l := &r.Simulation.Link; elapsed {
+		l := &r.Simulation.Link
+		switch elapsed {
 		case 5 * time.Second:
 			l.Is, l.Lost = link.Down, 1
 		case 10 * time.Second:
@@ -186,7 +187,8 @@ func TestCallsThatCannotBeStartedMakeTheRunInvalid(t *testing.T) {
 		"use a larger pool": sim.New(t, "prepaid", "load.duration=10s", "subscribers.count=800"),
 		"seconds behind":    sim.New(t, "prepaid", "load.duration=20s"),
 	} {
-		if r.SCP.Delay = chance.Fixed(2 * time.Second); why == "seconds behind" {
+		r.SCP.Delay = chance.Fixed(2 * time.Second)
+		if why == "seconds behind" {
 			r.Each = func(elapsed time.Duration) { // the process is stopped for a while
 				if elapsed == 3*time.Second {
 					r.Simulation.Now = r.Simulation.Now.Add(7 * time.Second)

@@ -9,7 +9,9 @@ import (
 
 // This file makes a worker the node.Host of its machine.
 
-func (w *worker) tally(c *node.Call) *measure.Group { return w.sheet.Group(c.Phase, uint8(c.Type)) }
+func (w *worker) tally(c *node.Call) *measure.Group {
+	return w.statistics.Group(c.Phase, uint8(c.Type))
+}
 
 func (w *worker) Send(c *node.Call, e *network.Envelope, message []byte) (refusal string) {
 	first := c.Unsent()
@@ -28,20 +30,20 @@ func (w *worker) Send(c *node.Call, e *network.Envelope, message []byte) (refusa
 		w.unsent = append(w.unsent, firstMessage{c.Due, c.Phase, c.Type})
 	}
 	c.LinkLosses = w.outbox.outlets[c.Link].losses
-	w.sheet.Sent++
+	w.statistics.Sent++
 	framed := w.outbox.put(c.Link, e, message)
-	w.sheet.SentOctets += uint64(len(framed))
-	if c.Tape != 0 {
-		w.tapes.record(c, w.now, false, framed)
+	w.statistics.SentOctets += uint64(len(framed))
+	if c.Trace != 0 {
+		w.callTraces.record(c, w.now, false, framed)
 	}
 	return ""
 }
 
 func (w *worker) Reply(l node.Link, e *network.Envelope, message []byte) {
 	if w.outlet(l).takes(backlogForOpenCalls) {
-		w.sheet.Sent++
+		w.statistics.Sent++
 		framed := w.outbox.put(l, e, message)
-		w.sheet.SentOctets += uint64(len(framed))
+		w.statistics.SentOctets += uint64(len(framed))
 	}
 }
 
@@ -72,28 +74,28 @@ func (w *worker) Opened(c *node.Call) {
 		w.switchCounts(c.Switch).Started++
 	}
 	w.tally(c).Started++
-	w.tapes.offer(c, w.now)
+	w.callTraces.offer(c, w.now)
 }
 
 func (w *worker) Heard(c *node.Call) {
-	if c.Tape != 0 {
-		w.tapes.record(c, w.letter.at, true, w.letters.part(w.letter.message))
+	if c.Trace != 0 {
+		w.callTraces.record(c, w.inbound.at, true, w.inboundQueue.part(w.inbound.message))
 	}
 }
 
-func (w *worker) Stray() { w.sheet.Stray++ }
+func (w *worker) Stray() { w.statistics.Stray++ }
 
 func (w *worker) Waited(c *node.Call, r *node.Wait) {
-	arrived, answered := r.Until, w.letter != nil && r.Until == w.letter.at
+	arrived, answered := r.Until, w.inbound != nil && r.Until == w.inbound.at
 	if answered {
-		arrived = w.delays.arrived(w.letter.arrival, w.letter.at)
+		arrived = w.delays.arrived(w.inbound.arrival, w.inbound.at)
 	}
 	total := max(0, r.Until.Sub(r.Due)-r.Elsewhere)
 	response := min(total, w.delays.response(r.Op, r.Sent, arrived.Add(-r.Elsewhere)))
 	w.tally(c).Latency[r.Op].Record(measure.Wait{Total: total, Response: response, TimedOut: r.TimedOut})
-	w.sheet.Share.Record(total - response)
+	w.statistics.Share.Record(total - response)
 	if c.Phase != measure.WarmUp && !c.Unsolicited() {
-		w.sheet.Batches[r.Op].Record(w.now.Sub(w.origin), total)
+		w.statistics.Batches[r.Op].Record(w.now.Sub(w.origin), total)
 	}
 	if answered {
 		w.noteAnswer(arrived, response)
@@ -105,21 +107,22 @@ func (w *worker) Waited(c *node.Call, r *node.Wait) {
 	}
 }
 
-// Failing starts a tape for a call that has none. Most calls fail at the first
+// Failing starts a trace for a call that has none. Most calls fail at the first
 // reply, or for want of one, and then nothing is missing: the Begin can be
 // made again, and the reply is still at hand.
 func (w *worker) Failing(c *node.Call, f measure.Failure) {
-	if c.Tape != 0 || !w.tapes.wants(f) || !w.tapes.attach(c) {
+	if c.Trace != 0 || !w.callTraces.wants(f) || !w.callTraces.attach(c) {
 		return
 	}
 	e, begin, whole := w.machine.Opening()
-	if w.tapes.of(c).whole = whole; begin != nil {
+	w.callTraces.of(c).whole = whole
+	if begin != nil {
 		framer, unsent := w.plan.Framer, node.Call{Arrival: c.Arrival}
 		w.outbox.routing.redirect(w.outlet(c.Link), &unsent, e)
-		w.tapes.record(c, c.Due, false, framer.Append(nil, w.outlet(c.Link).scope, e, begin))
+		w.callTraces.record(c, c.Due, false, framer.Append(nil, w.outlet(c.Link).scope, e, begin))
 	}
-	if w.letter != nil {
-		w.tapes.record(c, w.letter.at, true, w.letters.part(w.letter.message))
+	if w.inbound != nil {
+		w.callTraces.record(c, w.inbound.at, true, w.inboundQueue.part(w.inbound.message))
 	}
 }
 
@@ -136,13 +139,13 @@ func (w *worker) Over(c *node.Call) {
 
 func (w *worker) Finished(c *node.Call, r *measure.Result) {
 	w.tally(c).Finish(r)
-	if c.Tape != 0 {
-		if r.Failed() && w.tapes.wants(r.Failure) {
+	if c.Trace != 0 {
+		if r.Failed() && w.callTraces.wants(r.Failure) {
 			sample := measure.Sample{At: w.now.Sub(w.origin), Type: w.plan.SSF.Types[c.Type].Name, Failure: r.Failure, SS7: w.plan.SSF.Switches.Label.Variant}
 			sample.MSISDN, sample.IMSI = w.machine.Describe(c)
-			w.tapes.keep(c, w.origin, sample)
+			w.callTraces.keep(c, w.origin, sample)
 		}
-		w.tapes.release(c)
+		w.callTraces.release(c)
 	}
 	if c.Unsolicited() {
 		return

@@ -17,11 +17,11 @@ import (
 // are not read, until the worker has caught up.
 const maxInbox = 4 << 20
 
-// extent is part of a letters' bytes.
+// extent is part of a queue's bytes.
 type extent struct{ from, to uint32 }
 
-// letter is a received message, already unwrapped by the reader.
-type letter struct {
+// inbound is a received message, already unwrapped by the reader.
+type inbound struct {
 	at                             clock.Time // when it counts as received
 	arrival                        link.Arrival
 	label                          m3ua.Label
@@ -30,39 +30,39 @@ type letter struct {
 	link                           node.Link
 }
 
-// letters is a batch of them.
-type letters struct {
-	list  []letter
+// inboundQueue is a batch of them.
+type inboundQueue struct {
+	list  []inbound
 	bytes []byte
 }
 
 // add copies m, of which in holds parts.
-func (l *letters) add(at clock.Time, arrival link.Arrival, from node.Link, m m3ua.Message, in *network.Indication) {
+func (l *inboundQueue) add(at clock.Time, arrival link.Arrival, from node.Link, m m3ua.Message, in *network.Indication) {
 	start := len(l.bytes)
 	l.bytes = append(l.bytes, m...)
 	within := func(part []byte) extent {
 		offset := start + cap(m) - cap(part)
 		return extent{uint32(offset), uint32(offset + len(part))}
 	}
-	l.list = append(l.list, letter{at, arrival, in.Label, within(m), within(in.Called), within(in.Calling), within(in.Data), in.Returned, from})
+	l.list = append(l.list, inbound{at, arrival, in.Label, within(m), within(in.Called), within(in.Calling), within(in.Data), in.Returned, from})
 }
 
-func (l *letters) part(e extent) []byte { return l.bytes[e.from:e.to] }
+func (l *inboundQueue) part(e extent) []byte { return l.bytes[e.from:e.to] }
 
-func (l *letters) open(x *letter, in *network.Indication) {
+func (l *inboundQueue) open(x *inbound, in *network.Indication) {
 	in.Label, in.Returned = x.label, x.returned
 	in.Called, in.Calling, in.Data = l.part(x.called), l.part(x.calling), l.part(x.data)
 }
 
-func (l *letters) reset() { l.list, l.bytes = l.list[:0], l.bytes[:0] }
+func (l *inboundQueue) reset() { l.list, l.bytes = l.list[:0], l.bytes[:0] }
 
 // inbox passes batches from the readers to a worker. Batches change hands
 // whole, and come back empty for reuse.
 type inbox struct {
 	mu      sync.Mutex
 	room    sync.Cond
-	waiting []*letters
-	spare   []*letters
+	waiting []*inboundQueue
+	spare   []*inboundQueue
 	size    int
 	closed  bool
 	muted   bool // the worker will look soon, and need not be woken
@@ -73,7 +73,7 @@ type inbox struct {
 const maxSpare = 16
 
 // post hands over a batch. It returns an empty one, and whether to wake the worker.
-func (in *inbox) post(batch *letters) (empty *letters, wake bool) {
+func (in *inbox) post(batch *inboundQueue) (empty *inboundQueue, wake bool) {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for in.size >= maxInbox && !in.closed && !in.own {
@@ -89,7 +89,7 @@ func (in *inbox) post(batch *letters) (empty *letters, wake bool) {
 		batch, in.spare = in.spare[n-1], in.spare[:n-1]
 		return batch, wake
 	}
-	return new(letters), wake
+	return new(inboundQueue), wake
 }
 
 // mute says whether posts are to leave the worker asleep, and reports whether any are waiting.
@@ -105,7 +105,7 @@ func (in *inbox) halfFull() bool { return in.size >= maxInbox/2 }
 
 // exchange takes back the batches that the worker has read, and returns those
 // that are waiting.
-func (in *inbox) exchange(read []*letters) []*letters {
+func (in *inbox) exchange(read []*inboundQueue) []*inboundQueue {
 	in.mu.Lock()
 	defer in.mu.Unlock()
 	for _, batch := range read {
@@ -134,7 +134,7 @@ type sorter struct {
 	engine  *Engine
 	port    network.Port
 	link    node.Link
-	batches []*letters // by worker
+	batches []*inboundQueue // by worker
 	turn    int
 	in      network.Indication
 	whole   []byte
@@ -143,7 +143,7 @@ type sorter struct {
 func (e *Engine) newSorter(port network.Port, index int) *sorter {
 	s := &sorter{engine: e, port: port, link: node.Link(index)}
 	for range e.workers {
-		s.batches = append(s.batches, new(letters))
+		s.batches = append(s.batches, new(inboundQueue))
 	}
 	return s
 }
@@ -155,7 +155,7 @@ func (s *sorter) receive(at clock.Time, batch []link.Delivery) {
 		if !e.receiver.Unwrap(&s.in, at, s.port, m) {
 			continue
 		}
-		if s.in.Reassembled { // make it one message again, for the letter to point into
+		if s.in.Reassembled { // make it one message again, for the message to point into
 			framer := network.Framer{Type: sccp.LUDT}
 			s.whole = framer.Append(s.whole[:0], nil, &s.in.Envelope, s.in.Data)
 			m = s.whole

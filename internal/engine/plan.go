@@ -80,21 +80,23 @@ func (p *Plan) OfferingEnd(s *schedule.Schedule) time.Duration {
 	return min(due, s.End)
 }
 
-// lane is one worker's share of the switches, and so of the subscribers and
+// partition is one worker's share of the switches, and so of the subscribers and
 // the calls: every stride-th, from first.
-type lane struct{ first, stride uint32 }
+type partition struct{ first, stride uint32 }
 
-func (p *Plan) lane(worker int) lane {
-	return lane{uint32(worker*p.Shard.Count + p.Shard.Index - 1), uint32(p.Shard.Count * p.Workers)}
+func (p *Plan) partition(worker int) partition {
+	return partition{uint32(worker*p.Shard.Count + p.Shard.Index - 1), uint32(p.Shard.Count * p.Workers)}
 }
 
-// workerOf is the inverse of lane. For another shard's switch it is any worker.
+// workerOf is the inverse of partition. For another shard's switch it is any worker.
 func (p *Plan) workerOf(id node.SwitchID) int { return int(id) / p.Shard.Count % p.Workers }
 
-func (l lane) owns(id node.SwitchID) bool { return l.stride == 1 || uint32(id)%l.stride == l.first }
+func (l partition) owns(id node.SwitchID) bool {
+	return l.stride == 1 || uint32(id)%l.stride == l.first
+}
 
-// place is an owned switch's index among the lane's own.
-func (l lane) place(id node.SwitchID) uint32 { return uint32(id) / l.stride }
+// place is an owned switch's index among the partition's own.
+func (l partition) place(id node.SwitchID) uint32 { return uint32(id) / l.stride }
 
 // subsystems lists ours.
 func (p *Plan) subsystems() []sccp.SSN {

@@ -234,7 +234,8 @@ func TestNoSabotagedSCPPasses(t *testing.T) {
 					fails(name, c)
 				}
 			}
-			if late := newOneCall(t, flow, quick); !ownCall {
+			late := newOneCall(t, flow, quick)
+			if !ownCall {
 				late.delay(owed, time.Second)
 				fails("lateness", late)
 			}

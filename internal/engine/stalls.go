@@ -49,6 +49,6 @@ func (d *stallDetector) answer(arrived clock.Time, response time.Duration, own [
 
 func (w *worker) noteAnswer(arrived clock.Time, response time.Duration) {
 	if stall, found := w.stalls.answer(arrived, response, w.delays.pauses[:]); found {
-		w.sheet.Stalls.Record(measure.Stall{From: stall.from.Sub(w.origin), To: stall.to.Sub(w.origin)})
+		w.statistics.Stalls.Record(measure.Stall{From: stall.from.Sub(w.origin), To: stall.to.Sub(w.origin)})
 	}
 }

@@ -27,40 +27,40 @@ const (
 
 // worker is one event loop, and everything that its calls need.
 type worker struct {
-	// mu is held during a step. Others take it only to swap the sheet or to
+	// mu is held during a step. Others take it only to swap the statistics or to
 	// give an order, so it is all but uncontended.
 	mu   sync.Mutex
 	plan *Plan
 	read func() clock.Time
 
-	machine  *node.Machine
-	arrivals arrivals
-	busy     *subscriber.Busy // nil if subscribers may be in several calls
-	inbox    inbox
-	outbox   outbox
-	tapes    tapes
-	ending   ending
-	delays   delays
-	stalls   stallDetector
-	wake     interface{ Raise() }
+	machine    *node.Machine
+	arrivals   arrivals
+	busy       *subscriber.Busy // nil if subscribers may be in several calls
+	inbox      inbox
+	outbox     outbox
+	callTraces callTraces
+	ending     ending
+	delays     delays
+	stalls     stallDetector
+	wake       interface{ Raise() }
 
-	origin   clock.Time // the start of the run; 0 before that is known
-	now      clock.Time
-	holdOff  clock.Time // until when timers wait, after a long pause
-	nextCall clock.Time // when it is due
-	offered  uint64     // calls so far
-	batches  []*letters
-	in       network.Indication
-	letter   *letter // being received, or nil
-	letters  *letters
-	unsent   []firstMessage
+	origin       clock.Time // the start of the run; 0 before that is known
+	now          clock.Time
+	holdOff      clock.Time // until when timers wait, after a long pause
+	nextCall     clock.Time // when it is due
+	offered      uint64     // calls so far
+	batches      []*inboundQueue
+	in           network.Indication
+	inbound      *inbound // being received, or nil
+	inboundQueue *inboundQueue
+	unsent       []firstMessage
 
-	sheet    *measure.Sheet
-	switches []measure.SwitchCounts
-	open     int // offered calls; the machine also counts those of the SCP
-	awaiting int // of those, roughly how many have had no instruction yet
-	peakOpen int
-	overrun  time.Duration
+	statistics *measure.Statistics
+	switches   []measure.SwitchCounts
+	open       int // offered calls; the machine also counts those of the SCP
+	awaiting   int // of those, roughly how many have had no instruction yet
+	peakOpen   int
+	overrun    time.Duration
 }
 
 // firstMessage is a call whose Begin is in the outbox.
@@ -72,9 +72,9 @@ type firstMessage struct {
 
 func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	p := e.plan
-	l, now := p.lane(i), e.now()
+	l, now := p.partition(i), e.now()
 	w := &worker{
-		plan: p, read: e.now, arrivals: newArrivals(p, l), sheet: new(measure.Sheet),
+		plan: p, read: e.now, arrivals: newArrivals(p, l), statistics: new(measure.Statistics),
 		switches: slab.Make[measure.SwitchCounts](int(l.place(node.SwitchID(p.SSF.Switches.Len()))) + 1),
 		outbox:   outbox{ports: ports, outlets: make([]outlet, 0, max(1, len(p.Links.Targets)*p.Links.PerTarget)), framer: p.Framer, turn: i},
 	}
@@ -83,9 +83,9 @@ func (e *Engine) newWorker(i int, ports func(int) port) *worker {
 	if !p.SSF.Subscribers.Concurrent {
 		w.busy = subscriber.NewBusy(p.SSF.Subscribers.Size)
 	}
-	lanes := int(l.stride)
+	partitions := int(l.stride)
 	w.machine = node.New(&p.SSF, entities.All, w, node.Sizing{
-		IDs: e.ids.Split(i, p.Workers), FirstID: e.firstID, Expected: p.ExpectedOpen / lanes, Limit: (p.MaxOpen + lanes - 1) / lanes,
+		IDs: e.ids.Split(i, p.Workers), FirstID: e.firstID, Expected: p.ExpectedOpen / partitions, Limit: (p.MaxOpen + partitions - 1) / partitions,
 		Home: node.SwitchID(l.first),
 	}, now)
 	return w
@@ -126,8 +126,8 @@ func (w *worker) notePause(pause time.Duration, now clock.Time) {
 	if pause > min(w.plan.SSF.Tssf, w.plan.SSF.Tccd)/4 {
 		w.holdOff = now.Add(min(pause/4, maxHoldOff))
 	}
-	if int(w.arrivals.lane.first) < w.plan.Shard.Count { // one worker speaks for the process
-		w.sheet.Pauses.Add(measure.Pauses{Count: 1, Total: pause, Longest: pause})
+	if int(w.arrivals.partition.first) < w.plan.Shard.Count { // one worker speaks for the process
+		w.statistics.Pauses.Add(measure.Pauses{Count: 1, Total: pause, Longest: pause})
 	}
 }
 
@@ -141,29 +141,29 @@ func (w *worker) done() bool { return w.ending.state == measure.Done }
 
 func (w *worker) receive() {
 	w.batches = w.inbox.exchange(w.batches)
-	for _, w.letters = range w.batches {
-		w.sheet.Received += uint64(len(w.letters.list))
-		w.sheet.ReceivedOctets += uint64(len(w.letters.bytes))
-		for i := range w.letters.list {
-			if i%lookAhead == 0 && w.machine.Crowded() {
-				w.expect(w.letters.list[i:min(i+lookAhead, len(w.letters.list))])
+	for _, w.inboundQueue = range w.batches {
+		w.statistics.Received += uint64(len(w.inboundQueue.list))
+		w.statistics.ReceivedOctets += uint64(len(w.inboundQueue.bytes))
+		for i := range w.inboundQueue.list {
+			if i%lookAhead == 0 && w.machine.OutgrowsCache() {
+				w.expect(w.inboundQueue.list[i:min(i+lookAhead, len(w.inboundQueue.list))])
 			}
-			w.letter = &w.letters.list[i]
-			w.letters.open(w.letter, &w.in)
-			w.machine.Receive(w.letter.at, w.now, w.letter.link, &w.in)
+			w.inbound = &w.inboundQueue.list[i]
+			w.inboundQueue.open(w.inbound, &w.in)
+			w.machine.Receive(w.inbound.at, w.now, w.inbound.link, &w.in)
 			w.flushIfFull()
 		}
 	}
-	w.letter = nil
+	w.inbound = nil
 }
 
 // lookAhead is how many messages have their calls fetched from memory together.
 const lookAhead = 32
 
-func (w *worker) expect(next []letter) {
+func (w *worker) expect(next []inbound) {
 	var ids [lookAhead]uint32
 	for i := range next {
-		ids[i] = tcap.Destination(w.letters.part(next[i].data)).Value
+		ids[i] = tcap.Destination(w.inboundQueue.part(next[i].data)).Value
 	}
 	w.machine.Expect(ids[:len(next)], func(c *node.Call) { slab.Prefetch(w.switchCounts(c.Switch)) })
 }
@@ -190,7 +190,7 @@ func (w *worker) offer() clock.Time {
 		case !a.own:
 			started += dropsPerStart
 		case w.now.Sub(due) > tooLate:
-			w.sheet.Group(a.next.Phase, uint8(a.next.Type)).TooLate++
+			w.statistics.Group(a.next.Phase, uint8(a.next.Type)).TooLate++
 		default:
 			started += dropsPerStart - 1
 			w.start(due)
@@ -207,7 +207,7 @@ func (w *worker) start(due clock.Time) {
 	call := &w.arrivals.call
 	*call = w.arrivals.next
 	call.Due = due
-	counts := &w.sheet.Group(call.Phase, uint8(call.Type)).Counts
+	counts := &w.statistics.Group(call.Phase, uint8(call.Type)).Counts
 	if w.busy != nil && !w.arrivals.claim(call, w.busy) {
 		counts.NoSubscriber++
 		return
@@ -241,9 +241,9 @@ func (w *worker) flush() {
 		w.delays.sentLate(w.unsent[0].due, now)
 		for _, first := range w.unsent {
 			w.overrun = now.Sub(first.due)
-			w.sheet.Lag.Record(w.overrun)
+			w.statistics.Lag.Record(w.overrun)
 			if w.overrun > measure.LateAfter {
-				w.sheet.Group(first.phase, uint8(first.typ)).Late++
+				w.statistics.Group(first.phase, uint8(first.typ)).Late++
 			}
 		}
 		w.unsent = w.unsent[:0]
@@ -252,5 +252,5 @@ func (w *worker) flush() {
 }
 
 func (w *worker) switchCounts(id node.SwitchID) *measure.SwitchCounts {
-	return &w.switches[w.arrivals.lane.place(id)]
+	return &w.switches[w.arrivals.partition.place(id)]
 }

@@ -31,7 +31,7 @@ type Call struct {
 	newsAt  clock.Time // see Books.NoteNews
 
 	// These three belong to the Host.
-	Tape       uint16
+	Trace      uint16
 	Link       Link
 	LinkLosses uint8
 

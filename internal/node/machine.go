@@ -202,7 +202,7 @@ func (m *Machine) Expire(now clock.Time) bool {
 		return false
 	}
 	m.now, m.actual = due, now
-	if m.Crowded() {
+	if m.OutgrowsCache() {
 		m.lookAhead()
 	}
 	m.load(slot, m.calls.At(slot))

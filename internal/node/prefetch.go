@@ -6,8 +6,8 @@ import "github.com/capload/capload/internal/engine/slab"
 // and its switch out of the cache. Asking for several at once lets the waits
 // overlap. Nothing here changes what happens.
 
-// Crowded reports whether more calls are open than a processor's cache holds.
-func (m *Machine) Crowded() bool { return m.calls.Len() > 8192 }
+// OutgrowsCache reports whether more calls are open than a processor's cache holds.
+func (m *Machine) OutgrowsCache() bool { return m.calls.Len() > 8192 }
 
 func (m *core) prefetch(slot slab.Slot) {
 	slab.Prefetch(m.calls.At(slot))

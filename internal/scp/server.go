@@ -35,7 +35,7 @@ type Server struct {
 func Start(config Config, links link.Config) (s *Server, err error) {
 	s = &Server{alarmAt: clock.Never}
 	s.framer = network.Framer{Type: sccp.UDT, Class: sccp.InSequence}
-	s.receiver.SSNs, s.receiver.Warn = []sccp.SSN{camel.SSN, camel.MAPSSN}, func(text string) {
+	s.receiver.SSNs, s.receiver.Warn = []sccp.SSN{camel.SSN, camel.INAPSSN, camel.MAPSSN}, func(text string) {
 		if links.Log != nil {
 			links.Log(link.Event{At: clock.Now(), Kind: link.Warning, Text: text})
 		}

@@ -17,8 +17,8 @@ type phases = func(measure.Phase) bool
 
 func only(phase measure.Phase) phases { return func(p measure.Phase) bool { return p == phase } }
 
-func sampleOf(rules *measure.Rules, sheet *measure.Sheet, in phases) (s sample) {
-	for _, g := range sheet.Groups {
+func sampleOf(rules *measure.Rules, statistics *measure.Statistics, in phases) (s sample) {
+	for _, g := range statistics.Groups {
 		if in(g.Phase) && rules.Offered(g) {
 			s.addTally(&g.Tally)
 		}
@@ -26,7 +26,7 @@ func sampleOf(rules *measure.Rules, sheet *measure.Sheet, in phases) (s sample) 
 	return s
 }
 
-func (r *report) sample(in phases) sample { return sampleOf(&r.Rules, &r.latest.Sheet, in) }
+func (r *report) sample(in phases) sample { return sampleOf(&r.Rules, &r.latest.Statistics, in) }
 func (r *report) soFar(in phases) sample  { return sampleOf(&r.Rules, &r.Total, in) }
 
 func (s *sample) addTally(t *measure.Tally) {

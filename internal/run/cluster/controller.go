@@ -213,7 +213,7 @@ func (m *member) take(reply *polled, in *measure.Interval) {
 		e.Source = m.Name + " " + e.Source
 		in.Events = append(in.Events, e)
 	}
-	in.Add(&report.Sheet)
+	in.Add(&report.Statistics)
 	in.PeakOpen, in.Samples = in.PeakOpen+report.PeakOpen, append(in.Samples, report.Samples...)
 }
 

@@ -66,7 +66,7 @@ func isOutcome(metric string) bool {
 // Used is how much the SCP would have used of what the tightest threshold allows,
 // if that many more calls were perfect. Beyond 1, it is broken. All is the sum
 // that Judge left for the same phases.
-func (r *Rules) Used(s *Sheet, in func(Phase) bool, all *Tally, more float64) (most float64) {
+func (r *Rules) Used(s *Statistics, in func(Phase) bool, all *Tally, more float64) (most float64) {
 	for i := range r.Thresholds {
 		t := &r.Thresholds[i]
 		most = max(most, t.used(r.tallyFor(t, s, in, all), more))

@@ -21,7 +21,7 @@ const (
 
 // judgeAsFirstEdition has a limit on failures only where there is no threshold,
 // holds every broken threshold against the SCP, and lets capload's own faults overrule all.
-func (r *Rules) judgeAsFirstEdition(s *Sheet, in func(Phase) bool, over bool, all *Tally) Judgement {
+func (r *Rules) judgeAsFirstEdition(s *Statistics, in func(Phase) bool, over bool, all *Tally) Judgement {
 	j := newJudgement()
 	for i := range r.Thresholds {
 		t := &r.Thresholds[i]

@@ -12,7 +12,7 @@ import (
 // Interval is a report from a running generator: what it counted since the
 // last one, and how things stand now. Times count from the start of the run.
 type Interval struct {
-	Sheet
+	Statistics
 	End      time.Duration `json:"end"`
 	Open     uint64        `json:"open"`
 	PeakOpen uint64        `json:"peak_open"`

@@ -23,7 +23,7 @@ type Record struct {
 	Repeat   []string        `json:"repeat"` // the command and flags that, with the resolved profile, run it again
 	Ended    bool            `json:"ended"`  // in order
 	Elapsed  time.Duration   `json:"elapsed"`
-	Total    Sheet           `json:"total"`
+	Total    Statistics      `json:"total"`
 	PeakOpen uint64          `json:"peak_open"`
 	Standing Standing        `json:"standing"`
 	Episodes Episodes        `json:"episodes"`
@@ -54,7 +54,7 @@ func (r *Record) Add(in *Interval, sum *Tally) Point {
 	p := Point{Seconds: (in.End - r.Elapsed).Seconds(), Counts: sum.Counts, Open: in.Open, Opening: sum.Opening()}
 	r.History.Add((r.Elapsed+in.End)/2, &p)
 	r.Episodes.noteFailures(r.Elapsed, in.End, sum)
-	r.Total.Add(&in.Sheet)
+	r.Total.Add(&in.Statistics)
 	r.Elapsed, r.PeakOpen, r.Standing = in.End, max(r.PeakOpen, in.PeakOpen), in.Standing
 	for _, e := range in.Events {
 		r.Episodes.noteEvent(e)

@@ -33,7 +33,7 @@ func (r *Rules) Offered(g *Group) bool { return g.Type < len(r.Types) }
 //
 // What the SCP broke by itself fails the run, whatever else went wrong. Anything
 // else that keeps it from passing makes it invalid.
-func (r *Rules) Judge(s *Sheet, in func(Phase) bool, over bool, all *Tally) Judgement {
+func (r *Rules) Judge(s *Statistics, in func(Phase) bool, over bool, all *Tally) Judgement {
 	all.Reset()
 	s.Sum(all, func(g *Group) bool { return in(g.Phase) && r.Offered(g) })
 	if r.Edition == FirstEdition {
@@ -112,7 +112,7 @@ func (j *Judgement) Doubt(reasons ...string) {
 }
 
 // unsolicited counts the dialogues that the SCP opened, without their latencies.
-func (r *Rules) unsolicited(s *Sheet, in func(Phase) bool) *Tally {
+func (r *Rules) unsolicited(s *Statistics, in func(Phase) bool) *Tally {
 	sum := new(Tally)
 	for _, g := range s.Groups {
 		if in(g.Phase) && !r.Offered(g) {
@@ -123,7 +123,7 @@ func (r *Rules) unsolicited(s *Sheet, in func(Phase) bool) *Tally {
 }
 
 // tallyFor returns the calls that a threshold is about. It avoids a copy where there is a single group.
-func (r *Rules) tallyFor(t *Threshold, s *Sheet, in func(Phase) bool, all *Tally) *Tally {
+func (r *Rules) tallyFor(t *Threshold, s *Statistics, in func(Phase) bool, all *Tally) *Tally {
 	if t.Type == "" {
 		return all
 	}

@@ -76,7 +76,8 @@ func FuzzASP(f *testing.F) {
 		a.start(1)
 		for m := range m3ua.All(messages) {
 			a.out = nil
-			if a.receive(1, m); m.Kind() == m3ua.ERR && len(a.out) > 0 {
+			a.receive(1, m)
+			if m.Kind() == m3ua.ERR && len(a.out) > 0 {
 				t.Fatalf("an ERR is answered with %v", a.out)
 			}
 		}

@@ -173,7 +173,8 @@ func TestABatchTakesFewSystemCallsAndNoAllocation(t *testing.T) {
 		})
 		back, received := make(chan struct{}), 0
 		client := connect(t, link.Config{}, server.Listening(), func(_ *link.Association, batch []m3ua.Message) {
-			if received += len(batch); received%perBatch == 0 {
+			received += len(batch)
+			if received%perBatch == 0 {
 				back <- struct{}{}
 			}
 		})

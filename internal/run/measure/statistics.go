@@ -12,9 +12,9 @@ type Group struct {
 	touched bool
 }
 
-// Sheet is what was counted over some time: by a worker in a second, or by
+// Statistics is what was counted over some time: by a worker in a second, or by
 // everyone in a whole run.
-type Sheet struct {
+type Statistics struct {
 	Groups []*Group  `json:"groups"`
 	Lag    Histogram `json:"lag"`
 	Share  Histogram `json:"share"` // capload's own, of each latency
@@ -29,14 +29,14 @@ type Sheet struct {
 }
 
 // Group returns a tally, making it if need be.
-func (s *Sheet) Group(phase Phase, typ uint8) *Group {
+func (s *Statistics) Group(phase Phase, typ uint8) *Group {
 	if g := s.latest[typ]; g != nil && g.Phase == phase {
 		return g
 	}
 	return s.find(phase, typ)
 }
 
-func (s *Sheet) find(phase Phase, typ uint8) *Group {
+func (s *Statistics) find(phase Phase, typ uint8) *Group {
 	i := slices.IndexFunc(s.Groups, func(g *Group) bool { return g.Phase == phase && g.Type == int(typ) })
 	if i < 0 {
 		i, s.Groups = len(s.Groups), append(s.Groups, &Group{Phase: phase, Type: int(typ)})
@@ -46,7 +46,7 @@ func (s *Sheet) find(phase Phase, typ uint8) *Group {
 }
 
 // Add adds other to s.
-func (s *Sheet) Add(other *Sheet) {
+func (s *Statistics) Add(other *Statistics) {
 	for _, g := range other.Groups {
 		if g != nil {
 			s.Group(g.Phase, uint8(g.Type)).Add(&g.Tally)
@@ -65,7 +65,7 @@ func (s *Sheet) Add(other *Sheet) {
 
 // Reset empties s. It keeps the memory of its groups, except those of earlier
 // phases that have fallen out of use.
-func (s *Sheet) Reset() {
+func (s *Statistics) Reset() {
 	var last Phase
 	for _, g := range s.Groups {
 		last = max(last, g.Phase)
@@ -86,7 +86,7 @@ func (s *Sheet) Reset() {
 
 // Retire moves the measured phases before the given one into Measured, which
 // keeps a search from holding histograms for every step.
-func (s *Sheet) Retire(before Phase) {
+func (s *Statistics) Retire(before Phase) {
 	old := func(g *Group) bool { return g.Phase > Measured && g.Phase < before }
 	for _, g := range s.Groups {
 		if old(g) {
@@ -98,7 +98,7 @@ func (s *Sheet) Retire(before Phase) {
 }
 
 // Sum adds the groups that keep accepts to t.
-func (s *Sheet) Sum(t *Tally, keep func(*Group) bool) {
+func (s *Statistics) Sum(t *Tally, keep func(*Group) bool) {
 	for _, g := range s.Groups {
 		if keep(g) {
 			t.Add(&g.Tally)
