@@ -4,6 +4,8 @@
 VERSION  ?= $(shell git describe --tags --always --dirty 2>/dev/null)
 FUZZTIME ?= 2m
 BUILD    := CGO_ENABLED=0 go build -trimpath -ldflags '-s -w -X github.com/capload/capload/internal/version.release=$(VERSION)'
+# Compiling by the profile takes minutes from cold, so only what is installed or shipped does.
+PGO      := -pgo cmd/capload/release.pgo
 # The race detector needs a C compiler.
 RACE     := $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 
@@ -17,7 +19,7 @@ build:
 	$(BUILD) -o bin/capload ./cmd/capload
 
 install:
-	$(subst go build,go install,$(BUILD)) ./cmd/capload
+	$(subst go build,go install,$(BUILD)) $(PGO) ./cmd/capload
 
 # Many tests wait on a process of their own, so more run at once than there may be cores.
 test:
@@ -48,13 +50,14 @@ interop: build
 	interop/with-sctp bin/link.test -test.v -test.timeout 10m
 	interop/with-sctp bin/interop.test -test.v -test.timeout 15m -test.run '^TestSCTP'
 
-bench: build
+bench:
+	$(BUILD) $(PGO) -o bin/capload ./cmd/capload
 	bin/capload bench
 	bin/capload bench engine --open 2000000
 
 # Go compiles cmd/capload by the profile that lies beside it. Make a new one when the path of a call has changed.
 pgo:
-	go test -trimpath -run '^$$' -bench WholeCalls -benchtime 1x -o bin/bench.test -cpuprofile cmd/capload/default.pgo ./bench
+	go test -trimpath -run '^$$' -bench WholeCalls -benchtime 1x -o bin/bench.test -cpuprofile cmd/capload/release.pgo ./bench
 
 fuzz:
 	grep -rH --include '*_test.go' '^func Fuzz' . | sed -E 's,/[^/]*:func (Fuzz[A-Za-z]*).*, \1,' | \
@@ -69,7 +72,7 @@ dist: build
 	set -e; for platform in linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64; do \
 		name=capload_$(or $(VERSION),dev)_$${platform%/*}_$${platform#*/}; \
 		mkdir -p dist/$$name/completions; \
-		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) -o dist/$$name/ ./cmd/capload; \
+		GOOS=$${platform%/*} GOARCH=$${platform#*/} $(BUILD) $(PGO) -o dist/$$name/ ./cmd/capload; \
 		cp -R LICENSE README.md docs dist/$$name; \
 		for shell in bash zsh fish powershell; do bin/capload completion $$shell >dist/$$name/completions/capload.$$(echo $$shell | sed s/powershell/ps1/); done; \
 		tar -C dist -czf dist/$$name.tar.gz $$name; \
