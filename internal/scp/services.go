@@ -26,7 +26,7 @@ var Services []*Service
 func init() {
 	Services = []*Service{
 		{"prepaid", 100, camel.InitialDP, ber.AllVersions, "arms the usual events and grants time, period by period", prepaid},
-		{"low-balance", 201, camel.InitialDP, inap | sinceV2, "plays a warning, then grants one last period", lowBalance},
+		{"low-balance", 201, camel.InitialDP, sinceV2, "plays a warning, then grants one last period", lowBalance},
 		{"translation", 202, camel.InitialDP, ber.AllVersions, "connects to 99960 and the last seven digits dialled", translation},
 		{"barring", 203, camel.InitialDP, ber.AllVersions, "releases calls to 9999... with cause 21, and lets others through", barring},
 		{"hunting", 204, camel.InitialDP, inap | sinceV2, "tries three numbers in turn on busy or no answer", hunting},
