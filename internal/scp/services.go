@@ -26,38 +26,31 @@ var Services []*Service
 func init() {
 	Services = []*Service{
 		{"prepaid", 100, camel.InitialDP, ber.AllVersions, "arms the usual events and grants time, period by period", prepaid},
-		{"low-balance", 201, camel.InitialDP, sinceV2, "plays a warning, then grants one last period", lowBalance},
+		{"low-balance", 201, camel.InitialDP, camel.SinceV2, "plays a warning, then grants one last period", lowBalance},
 		{"translation", 202, camel.InitialDP, ber.AllVersions, "connects to 99960 and the last seven digits dialled", translation},
 		{"barring", 203, camel.InitialDP, ber.AllVersions, "releases calls to 9999... with cause 21, and lets others through", barring},
-		{"hunting", 204, camel.InitialDP, inap | sinceV2, "tries three numbers in turn on busy or no answer", hunting},
-		{"voice-menu", 205, camel.InitialDP, inap | sinceV2, "prompts for a choice, confirms it and connects", voiceMenu},
-		{"advice-of-charge", 206, camel.InitialDP, sinceV2, "sends tariffs and asks for call information", adviceOfCharge},
-		{"conference", 207, camel.InitialDP, onlyV4, "adds a third party, then takes it aside and drops it", conference},
-		{"assist", assistKey, camel.InitialDP, inap | sinceV2, "has an assisting gsmSSF or gsmSRF prompt the caller, and connects", assist},
-		{"tracking", 209, camel.InitialDP, onlyV4, "follows alerting, keys, movement and service change", tracking},
-		{"overlap", 210, camel.InitialDP, inap | onlyV4, "asks the caller for more digits", overlap},
-		{"call-back", 211, camel.InitialDP, sinceV2, "releases the call, and calls the caller back in a CAP v4 dialogue of its own", callBack},
-		{"home-zone", 212, camel.InitialDP, sinceV2, "lets the call go on if the HLR agrees on where the subscriber is", homeZone},
-		{"self-barring", 213, camel.InitialDP, sinceV2, "has the HLR bar outgoing calls, and lets this one go on", selfBarring},
-		{"freephone", 220, camel.InitialDP, inap, "marks the record, and connects to 99960 and all but the first three digits dialled", freephone},
-		{"monitored-call", 221, camel.InitialDP, inap, "is prepaid with call information, advice of charge and charging events", monitoredCall},
-		{"televote", televoteKey, camel.InitialDP, inap, "releases the call, and has its switch filter nine in ten for five seconds", televote},
-		{"sms-charging", 300, camel.InitialDPSMS, sinceV3, "marks the record, and waits for the message's fate", smsCharging},
-		{"sms-routing", 301, camel.InitialDPSMS, sinceV3, "refuses messages to 9999... with cause 21, and translates other numbers", smsRouting},
-		{"data-charging", 400, camel.InitialDPGPRS, sinceV3, "grants time and volume, period by period", dataCharging},
-		{"data-policy", 401, camel.InitialDPGPRS, sinceV3, "picks the access point, gives advice of charge, and lets go after a second", dataPolicy},
-		{"ussd", 0, camel.ProcessUSSDRequest, sinceV2, "*100# gives the balance; anything else, a notice and a menu", selfCare},
+		{"hunting", 204, camel.InitialDP, camel.INAP | camel.SinceV2, "tries three numbers in turn on busy or no answer", hunting},
+		{"voice-menu", 205, camel.InitialDP, camel.INAP | camel.SinceV2, "prompts for a choice, confirms it and connects", voiceMenu},
+		{"advice-of-charge", 206, camel.InitialDP, camel.SinceV2, "sends tariffs and asks for call information", adviceOfCharge},
+		{"conference", 207, camel.InitialDP, camel.V4.Set(), "adds a third party, then takes it aside and drops it", conference},
+		{"assist", assistKey, camel.InitialDP, camel.INAP | camel.SinceV2, "has an assisting gsmSSF or gsmSRF prompt the caller, and connects", assist},
+		{"tracking", 209, camel.InitialDP, camel.V4.Set(), "follows alerting, keys, movement and service change", tracking},
+		{"overlap", 210, camel.InitialDP, camel.INAP | camel.V4.Set(), "asks the caller for more digits", overlap},
+		{"call-back", 211, camel.InitialDP, camel.SinceV2, "releases the call, and calls the caller back in a CAP v4 dialogue of its own", callBack},
+		{"home-zone", 212, camel.InitialDP, camel.SinceV2, "lets the call go on if the HLR agrees on where the subscriber is", homeZone},
+		{"self-barring", 213, camel.InitialDP, camel.SinceV2, "has the HLR bar outgoing calls, and lets this one go on", selfBarring},
+		{"freephone", 220, camel.InitialDP, camel.INAP, "marks the record, and connects to 99960 and all but the first three digits dialled", freephone},
+		{"monitored-call", 221, camel.InitialDP, camel.INAP, "is prepaid with call information, advice of charge and charging events", monitoredCall},
+		{"televote", televoteKey, camel.InitialDP, camel.INAP, "releases the call, and has its switch filter nine in ten for five seconds", televote},
+		{"sms-charging", 300, camel.InitialDPSMS, camel.SinceV3, "marks the record, and waits for the message's fate", smsCharging},
+		{"sms-routing", 301, camel.InitialDPSMS, camel.SinceV3, "refuses messages to 9999... with cause 21, and translates other numbers", smsRouting},
+		{"data-charging", 400, camel.InitialDPGPRS, camel.SinceV3, "grants time and volume, period by period", dataCharging},
+		{"data-policy", 401, camel.InitialDPGPRS, camel.SinceV3, "picks the access point, gives advice of charge, and lets go after a second", dataPolicy},
+		{"ussd", 0, camel.ProcessUSSDRequest, camel.SinceV2, "*100# gives the balance; anything else, a notice and a menu", selfCare},
 	}
 }
 
 const assistKey, televoteKey = 208, 222
-
-var (
-	inap    = ber.Between(camel.CS1, camel.CS2)
-	sinceV2 = ber.Between(camel.V2, camel.V4)
-	sinceV3 = ber.Between(camel.V3, camel.V4)
-	onlyV4  = camel.V4.Set()
-)
 
 // Versions lists those that it serves, from the given one on.
 func (s *Service) Versions(from camel.Version) []camel.Version {

@@ -58,9 +58,8 @@ const (
 )
 
 var (
-	inINAP = ber.Between(camel.CS1, camel.CS2)
-	inV4   = camel.V4.Set()
-	notV1  = ber.AllVersions &^ camel.V1.Set()
+	inV4  = camel.V4.Set()
+	notV1 = ber.AllVersions &^ camel.V1.Set()
 )
 
 var detectionPoints = [dps]struct {
@@ -70,8 +69,8 @@ var detectionPoints = [dps]struct {
 	cause                    number.CauseValue // set if the party is gone
 	outcome                  measure.Outcome
 }{
-	dpDialled:       {originating: camel.CollectedInfo, side: callerSide, in: inINAP | inV4},
-	dpAnalysed:      {originating: camel.AnalyzedInformation, side: callerSide, in: inINAP},
+	dpDialled:       {originating: camel.CollectedInfo, side: callerSide, in: camel.INAP | inV4},
+	dpAnalysed:      {originating: camel.AnalyzedInformation, side: callerSide, in: camel.INAP},
 	dpAlerting:      {originating: camel.OTermSeized, terminating: camel.CallAccepted, in: camel.CS2.Set() | inV4},
 	dpRouteFailure:  {originating: camel.RouteSelectFailure, cause: number.NoRoute, outcome: measure.Unroutable, in: notV1},
 	dpUnreachable:   {cause: number.NoRoute, outcome: measure.Unroutable},
@@ -80,7 +79,7 @@ var detectionPoints = [dps]struct {
 	dpAnswer:        {originating: camel.OAnswer, terminating: camel.TAnswer, in: ber.AllVersions},
 	dpDisconnect:    {originating: camel.ODisconnect, terminating: camel.TDisconnect, side: eitherSide, cause: number.NormalClearing, in: ber.AllVersions},
 	dpAbandon:       {originating: camel.OAbandon, terminating: camel.TAbandon, side: callerSide, cause: number.NormalClearing, outcome: measure.Abandoned, in: notV1},
-	dpMidCall:       {originating: camel.OMidCall, terminating: camel.TMidCall, side: servedSide, in: inINAP | inV4},
+	dpMidCall:       {originating: camel.OMidCall, terminating: camel.TMidCall, side: servedSide, in: camel.INAP | inV4},
 	dpPosition:      {originating: camel.OChangeOfPosition, terminating: camel.TChangeOfPosition, side: servedSide, in: inV4},
 	dpServiceChange: {originating: camel.OServiceChange, terminating: camel.TServiceChange, side: servedSide, in: inV4},
 }

@@ -35,6 +35,13 @@ const (
 // Versions lists them.
 var Versions = []Version{CS1, CS2, V1, V2, V3, V4}
 
+// Sets of them that recur.
+var (
+	INAP    = ber.Between(CS1, CS2)
+	SinceV2 = ber.Between(V2, V4)
+	SinceV3 = ber.Between(V3, V4)
+)
+
 // IsINAP reports whether v is a capability set.
 func IsINAP(v Version) bool { return v < 0 }
 
