@@ -2,6 +2,7 @@ package bench
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"reflect"
 	"strings"
@@ -144,4 +145,14 @@ func BenchmarkWholeCalls(b *testing.B) {
 	s.Featured, s.Measure = true, 2*time.Second
 	testkit.Must(s.generate(server.Links.Listening().Port))
 	b.ReportMetric(plain.NsPerCall, "ns/op")
+}
+
+func TestShortRoundsStillGoThroughEveryMessage(t *testing.T) {
+	var order []int
+	run := each("order", []int{1, 2, 3}, func(*int) int { return 1 }, func() func(*int) bool {
+		return func(i *int) bool { order = append(order, *i); return true }
+	}).start()
+	run(2)
+	run(2)
+	testkit.Equal(t, "order", fmt.Sprint(order), "[1 2 3 1]")
 }

@@ -14,8 +14,9 @@ import (
 // benchmark is one thing to time.
 type benchmark struct {
 	name  string
+	items int     // the different messages
 	bytes float64 // of a message, on average
-	// start returns a function that handles n messages. Each core gets its own.
+	// start returns a function that handles the next n messages. Each core gets its own.
 	start func() func(n int)
 }
 
@@ -26,10 +27,11 @@ func each[T any](name string, items []T, size func(*T) int, prepare func() func(
 	for i := range items {
 		total += size(&items[i])
 	}
-	return benchmark{name, float64(total) / float64(len(items)), func() func(int) {
-		handle := prepare()
+	return benchmark{name, len(items), float64(total) / float64(len(items)), func() func(int) {
+		handle, next := prepare(), 0
 		return func(n int) {
-			for i := 0; n > 0; n-- {
+			i := next // a copy, so that the loop writes to no memory that is near another core's
+			for ; n > 0; n-- {
 				if !handle(&items[i]) {
 					panic("bench: " + name + " failed on a message that decoded before")
 				}
@@ -38,6 +40,7 @@ func each[T any](name string, items []T, size func(*T) int, prepare func() func(
 					i = 0
 				}
 			}
+			next = i
 		}
 	}}
 }

@@ -105,6 +105,9 @@ The other formats have everything.`,
 		case summary:
 			options.Filter = regexp.MustCompile(`^(stack|m3ua|sccp|tcap)/`)
 		}
+		if options.Filter == nil && out.format == tableFormat && !out.json {
+			fmt.Fprintln(os.Stderr, "timing every case in turn; the results come at the end")
+		}
 		capture := benchCapture{again: out.count > 1}
 		columns := "%-56s %5v %9s %14s %9s %9v"
 		if summary {
