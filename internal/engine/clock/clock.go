@@ -15,7 +15,12 @@ type Time int64
 // Never is later than any deadline.
 const Never Time = math.MaxInt64
 
-var origin = time.Now().Add(-time.Second)
+// origin is on a whole second of the wall clock, so that a made-up Time is at the
+// same point of its second in every process, and a simulation rounds alike.
+var origin = func() time.Time {
+	now := time.Now()
+	return now.Add(-time.Second - time.Duration(now.Nanosecond()))
+}()
 
 // Now reads the clock.
 func Now() Time { return Time(time.Since(origin)) }

@@ -116,16 +116,31 @@ func TestSubscribersWhoCallOftenAreMatchedThroughAnOffsetAZoneAndAPrefix(t *test
 	for _, moment := range []reconcile.Moment{reconcile.Start, reconcile.End} {
 		vendor := export(t, cdrs, "CDR export\r\n\r\nA-Number;Date;Time;Call Duration (ms);Bytes", func(msisdn string, start, end time.Time, seconds float64, octets string) string {
 			at := map[reconcile.Moment]time.Time{reconcile.Start: start, reconcile.End: end}[moment]
-			return fmt.Sprintf("0%s;%s;%.0f;%s", msisdn[3:], at.Add(-97*time.Second).In(zone).Format("02.01.2006;15:04:05"), 1000*seconds, octets)
+			return fmt.Sprintf("0%s;%s;%.0f;%s", msisdn[3:], at.Add(-97400*time.Millisecond).In(zone).Format("02.01.2006;15:04:05"), 1000*seconds, octets)
 		})
 		r := run(t, calls, vendor, func(o *reconcile.Options) { o.Zone, o.Prefix = zone, "999" })
 		testkit.Equal(t, "faults", found(r), wanted(seeded))
 		testkit.Equal(t, "method", r.Method, reconcile.ByTime)
 		testkit.Equal(t, "moment", r.Clock.Moment, moment)
-		testkit.Between(t, "offset", r.Clock.OffsetSeconds, -98, -97)
+		testkit.Between(t, "offset", r.Clock.OffsetSeconds, -98.4, -97.4)
 
 		r = run(t, calls, vendor, nil)
 		testkit.Equal(t, "faults, with no flags", found(r), wanted(seeded))
+	}
+}
+
+// In whole seconds, the copy of a message's CDR may pass for the free CDR of a call just after it.
+func TestWhereverTheExportsSecondsBeginNoFaultIsMadeUp(t *testing.T) {
+	seeded, calls, cdrs := operator(t, scp.CDRConfig{Lose: 0.02, Double: 0.02, Miscount: 0.04}, "subscribers.count=1000", "load.cps=50", "calls.*.hold=uniform(0s, 12s)")
+	for offset := time.Duration(0); offset < time.Second; offset += 50 * time.Millisecond {
+		vendor := export(t, cdrs, "MSISDN,Start,Duration,Bytes", func(msisdn string, start, _ time.Time, seconds float64, octets string) string {
+			return fmt.Sprintf("%s,%d,%.1f,%s", msisdn, start.Add(offset).Unix(), seconds, octets)
+		})
+		got, want := found(run(t, calls, vendor, nil)), wanted(seeded)
+		doubled := slices.Index(reconcile.Faults, reconcile.Doubled)
+		testkit.Between(t, fmt.Sprint("doubled, at ", offset), got[doubled], want[doubled]-1, want[doubled])
+		got[doubled] = want[doubled]
+		testkit.Equal(t, fmt.Sprint("the other faults, at ", offset), got, want)
 	}
 }
 
