@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	sctpBatch    = 64      // messages to a system call
+	sctpBatch    = 256     // messages to a system call
 	sctpPieceLen = 1 << 10 // a longer message arrives in pieces
 )
 
@@ -136,6 +136,7 @@ func (c *sctpConn) inspect() (err error) {
 		var status *sctp.Status
 		if status, err = view.GetStatus(); err == nil {
 			c.streams, c.name = status.Ostreams, fmt.Sprint(view.RemoteAddr())
+			_ = limitPackets(int(fd), status) // without it, bursts are only slower
 		}
 	})
 	return cmp.Or(control, err)

@@ -27,7 +27,7 @@ type (
 		_          [4 + addressLen]byte
 		Heartbeat  uint32
 		MaxRetrans uint16
-		_          uint32
+		MTU        uint32
 		SACKDelay  uint32
 		Flags      uint32
 		_          [6]byte
@@ -35,9 +35,10 @@ type (
 )
 
 const (
-	addressLen      = 128 // of a sockaddr_storage
-	enableHeartbeat = 1 << 0
-	enableSACKDelay = 1 << 5
+	addressLen          = 128 // of a sockaddr_storage
+	enableHeartbeat     = 1 << 0
+	disableMTUDiscovery = 1 << 4
+	enableSACKDelay     = 1 << 5
 )
 
 func setOption[T any](fd, name int, value T) error {
@@ -77,6 +78,18 @@ func (c *SCTPConfig) apply(fd int) error {
 		return fmt.Errorf("the kernel refused the settings under network.sctp: %w", err)
 	}
 	return nil
+}
+
+// longestPacket lets a window hold several packets. Loopback's 64 KiB would fill
+// it with one, and a peer may wait 200 ms to acknowledge a lone packet (RFC 9260 6.2).
+const longestPacket = 16 << 10
+
+// limitPackets fixes the MTU of an association whose paths all take longer packets than that.
+func limitPackets(fd int, status *sctp.Status) error {
+	if status.FragmentationPoint <= longestPacket {
+		return nil
+	}
+	return setOption(fd, sctp.SCTP_PEER_ADDR_PARAMS, pathParameters{MTU: longestPacket, Flags: disableMTUDiscovery})
 }
 
 func subscribe(fd int) error {

@@ -40,5 +40,6 @@ func TestSCTPSettingsReachBothEndsOfTheAssociation(t *testing.T) {
 		rto, path := option[rtoInfo](t, c, sctp.SCTP_RTOINFO), option[pathParameters](t, c, sctp.SCTP_PEER_ADDR_PARAMS)
 		got := fmt.Sprint(c.streams, rto.Initial, rto.Min, rto.Max, path.Heartbeat, path.SACKDelay, path.MaxRetrans, option[associationInfo](t, c, sctp.SCTP_ASSOCINFO).MaxRetrans)
 		testkit.Equal(t, "settings", got, "5 400 100 400 700 20 3 4")
+		testkit.Between(t, "MTU, which on loopback is limited", int(path.MTU), 1280, longestPacket)
 	}
 }
