@@ -84,8 +84,8 @@ func overheard(t *testing.T, replies *nats.Subscription) (pooled []time.Duration
 		var reply struct{ Interval measure.Interval }
 		testkit.Equal(t, "reply", json.NewDecoder(testkit.Must(gzip.NewReader(bytes.NewReader(data)))).Decode(&reply), nil)
 		for _, g := range reply.Interval.Groups {
-			for _, bar := range g.Latency[measure.InitialDP].Times.HDR().Distribution() {
-				pooled = append(pooled, slices.Repeat([]time.Duration{time.Duration(bar.To)}, int(bar.Count))...)
+			for top, n := range g.Latency[measure.InitialDP].Times.All() {
+				pooled = append(pooled, slices.Repeat([]time.Duration{top}, int(n))...)
 			}
 		}
 	}

@@ -7,8 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/HdrHistogram/hdrhistogram-go"
-
 	"github.com/capload/capload/internal/run/measure"
 )
 
@@ -61,11 +59,7 @@ func (s *series) add(in *measure.Interval, sum *measure.Tally, final bool) error
 			continue
 		}
 		fmt.Fprintf(&row, ",%d,%.3f,%.3f,%.3f", h.Count(), h.Ms(50), h.Ms(99), h.Ms(100))
-		encoded, err := h.HDR().Encode(hdrhistogram.V2CompressedEncodingCookieBase)
-		if err != nil {
-			return err
-		}
-		fmt.Fprintf(&log, "Tag=%s,%.3f,%.3f,%.3f,%s\n", op, s.from.Seconds(), seconds, h.Ms(100), encoded)
+		fmt.Fprintf(&log, "Tag=%s,%.3f,%.3f,%.3f,%s\n", op, s.from.Seconds(), seconds, h.Ms(100), h.Encode())
 	}
 	s.from = in.End
 	c.Reset()
