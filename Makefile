@@ -55,7 +55,7 @@ bench:
 	bin/capload bench
 	bin/capload bench engine --open 2000000
 
-# Go compiles cmd/capload by the profile that lies beside it. Make a new one when the path of a call has changed.
+# The profile that install, bench and dist compile by. Make a new one when the path of a call has changed.
 pgo:
 	go test -trimpath -run '^$$' -bench WholeCalls -benchtime 1x -o bin/bench.test -cpuprofile cmd/capload/release.pgo ./bench
 

@@ -42,6 +42,7 @@ type delays struct {
 	stepDue   clock.Time      // when the next should begin at the latest
 	pauses    [maxPauses]span // the latest last, each from when the worker was last known to run
 	slowSteps []span          // in order
+	lastAsked span            // the step that written last looked for: its answers come together
 	burst     span            // from when the latest late message was due until it was sent
 	calm      [measure.Operations]recentMax
 }
@@ -110,11 +111,13 @@ func (d *delays) written(step clock.Time) clock.Time {
 	if n := len(d.slowSteps); n == 0 || d.slowSteps[n-1].from < step {
 		return step
 	}
-	i, found := slices.BinarySearchFunc(d.slowSteps, step, func(s span, t clock.Time) int { return cmp.Compare(s.from, t) })
-	if found {
-		return d.slowSteps[i].to
+	if d.lastAsked.from != step {
+		d.lastAsked = span{step, step}
+		if i, found := slices.BinarySearchFunc(d.slowSteps, step, func(s span, t clock.Time) int { return cmp.Compare(s.from, t) }); found {
+			d.lastAsked = d.slowSteps[i]
+		}
 	}
-	return step
+	return d.lastAsked.to
 }
 
 // arrived is when a message reached this host. One that TCP has blurred came at

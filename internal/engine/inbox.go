@@ -44,7 +44,10 @@ func (l *inboundQueue) add(at clock.Time, arrival link.Arrival, from node.Link, 
 		offset := start + cap(m) - cap(part)
 		return extent{uint32(offset), uint32(offset + len(part))}
 	}
-	l.list = append(l.list, inbound{at, arrival, in.Label, within(m), within(in.Called), within(in.Calling), within(in.Data), in.Returned, from})
+	x := ber.Grow(&l.list)
+	x.at, x.arrival, x.link, x.returned = at, arrival, from, in.Returned
+	x.message, x.called, x.calling, x.data = within(m), within(in.Called), within(in.Calling), within(in.Data)
+	x.label = in.Label
 }
 
 func (l *inboundQueue) part(e extent) []byte { return l.bytes[e.from:e.to] }
@@ -150,7 +153,8 @@ func (e *Engine) newSorter(port network.Port, index int) *sorter {
 
 func (s *sorter) receive(at clock.Time, batch []link.Delivery) {
 	e := s.engine
-	for _, d := range batch {
+	for i := range batch {
+		d := &batch[i]
 		m := d.Message
 		if !e.receiver.Unwrap(&s.in, at, s.port, m) {
 			continue

@@ -58,15 +58,15 @@ const cellsPerSwitch = 256
 type CellID [7]byte
 
 // Cell returns where a subscriber is after some moves.
-func (s *Switches) Cell(a *Arrival, moves uint32) CellID {
-	area, id := 1+a.Switch%0xfffd, 1+(uint32(a.Subscriber)/uint32(len(s.rows))+moves)%cellsPerSwitch
-	return CellID{s.PLMN[0], s.PLMN[1], s.PLMN[2], byte(area >> 8), byte(area), byte(id >> 8), byte(id)}
+func (s *Switches) Cell(a *Arrival, moves uint32) (id CellID) {
+	s.AppendCell(id[:0], a, moves)
+	return id
 }
 
 // AppendCell is for a message.
 func (s *Switches) AppendCell(b []byte, a *Arrival, moves uint32) []byte {
-	id := s.Cell(a, moves)
-	return append(b, id[:]...)
+	area, id := 1+a.Switch%0xfffd, 1+(uint32(a.Subscriber)/uint32(len(s.rows))+moves)%cellsPerSwitch
+	return append(b, s.PLMN[0], s.PLMN[1], s.PLMN[2], byte(area>>8), byte(area), byte(id>>8), byte(id))
 }
 
 // AppendRouteingArea appends the one that a switch has (TS 23.003 4.2).

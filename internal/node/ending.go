@@ -52,19 +52,18 @@ func (b Books) FollowOn() {
 // hasEnded reports whether nobody is left to be harmed by the loss of the dialogue.
 func (m *core) hasEnded() bool { return m.c.flags&(lingering|hasEnding) != 0 }
 
-// result judges the call in hand, which is over.
-func (m *core) result() measure.Result {
+// judge gives the result of the call in hand, which is over.
+func (m *core) judge(r *measure.Result) {
 	c := m.c
 	if c.fault == 0 {
 		m.checkExpectations()
 	}
-	r := measure.Result{Outcome: c.outcome, Failure: m.faults.failure(c.fault), Ending: c.ending, Cause: c.releaseCause, Delayed: c.flags&delayed != 0}
-	r.FellBack = c.flags>>fallenShift != 0
+	r.Outcome, r.Failure, r.Ending, r.Cause = c.outcome, m.faults.failure(c.fault), c.ending, c.releaseCause
+	r.Delayed, r.FellBack = c.flags&delayed != 0, c.flags>>fallenShift != 0
 	if r.Failed() && r.Failure.Cause != measure.Unexpected {
 		r.Ending = measure.ByFault
 	}
 	if c.flags&drainedEarly != 0 {
 		r.Outcome = measure.Drained
 	}
-	return r
 }

@@ -27,7 +27,7 @@ type Entity interface {
 	Heard(ended bool)
 	// Deadline is when Expire should next be called.
 	Deadline() clock.Time
-	// Expire handles one timer that has come.
+	// Expire handles one timer that has come. Deadline has just been called.
 	Expire()
 	// HangUp ends the call as its users would, if it is in a state to.
 	HangUp()

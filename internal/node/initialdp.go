@@ -26,11 +26,13 @@ func (s *stamp) at(t clock.Time, wall func(clock.Time) time.Time) number.Timesta
 }
 
 // initialDP is a worker's copy of a Template, whose varying parameters point
-// into buffers of its own.
+// into strings of its own.
 type initialDP struct {
 	Template
-	buffers [Varyings][20]byte
-	lower   *initialDP // as in its Type
+	strings  varyingStrings
+	shape    shape
+	stencils []stencil
+	lower    *initialDP // as in its Type
 }
 
 func newInitialDP(t *Type) *initialDP {
@@ -40,12 +42,21 @@ func newInitialDP(t *Type) *initialDP {
 	return &initialDP{Template: t.InitialDP, lower: newInitialDP(t.lower)}
 }
 
+// room is where a varying string is appended.
+func (d *initialDP) room(v Varying) []byte { return d.strings[v][:0] }
+
+// keep notes the length of one that has been.
+func (d *initialDP) keep(v Varying, s []byte) []byte {
+	d.shape.lengths[v] = uint8(len(s))
+	return s
+}
+
 func (d *initialDP) party(v Varying, digits number.Digits) number.Party {
 	f := &d.Fills[v]
 	if f.Strip > 0 {
 		digits = digits.Drop(f.Strip)
 	}
-	return number.AppendParty(d.buffers[v][:0], digits, f.Format, f.Indicators)
+	return d.keep(v, number.AppendParty(d.room(v), digits, f.Format, f.Indicators))
 }
 
 func (d *initialDP) address(v Varying, digits number.Digits) number.Address {
@@ -53,11 +64,28 @@ func (d *initialDP) address(v Varying, digits number.Digits) number.Address {
 	if f.Strip > 0 {
 		digits = digits.Drop(f.Strip)
 	}
-	return number.AppendAddress(d.buffers[v][:0], digits, f.Format)
+	return d.keep(v, number.AppendAddress(d.room(v), digits, f.Format))
 }
 
-// Append and Parse make an initialDP a camel.Value that includes Raw.
+// Append and Parse make an initialDP a camel.Value.
 func (d *initialDP) Append(b []byte, v camel.Version) []byte {
+	if d.purpose == camel.ForGPRS { // whose entity changes other parts as well
+		return d.encode(b, v)
+	}
+	d.shape.version = v
+	for i := range d.stencils {
+		if s := &d.stencils[i]; s.shape == d.shape {
+			return s.append(b)
+		}
+	}
+	if len(d.stencils) < maxStencils {
+		d.stencils = append(d.stencils, newStencil(d.shape, &d.strings, d.encode))
+	}
+	return d.encode(b, v)
+}
+
+// encode includes Raw.
+func (d *initialDP) encode(b []byte, v camel.Version) []byte {
 	start := len(b)
 	b = d.Fixed().Append(b, v)
 	if len(d.Raw) == 0 {
@@ -106,21 +134,22 @@ func (d *initialDP) fillCall(m *core, c *Call, p *Parties) {
 		x.GMSCAddressV2 = x.GMSCAddress
 	}
 	if f[IMSI].On {
-		a.IMSI = number.AppendIdentity(d.buffers[IMSI][:0], p.Served.IMSI)
+		a.IMSI = d.keep(IMSI, number.AppendIdentity(d.room(IMSI), p.Served.IMSI))
 	}
 	if f[Cell].On {
-		a.LocationInformation.Put().Cell.Put().CellGlobalID = m.cfg.Switches.AppendCell(d.buffers[Cell][:0], &c.Arrival, 0)
+		a.LocationInformation.Put().Cell.Put().CellGlobalID = d.cell(m, c, 0)
 	}
 	if f[CallReference].On {
 		a.CallReferenceNumber = d.reference(m, c)
 	}
 	if f[TimeAndTimezone].On {
-		a.TimeAndTimezone = m.stamp.at(c.Due, m.cfg.Wall)
+		a.TimeAndTimezone = d.timestamp(m, c)
 	}
 	a.CGEncountered = m.typ.InitialDP.Call.CGEncountered
 	if c.passedGap != camel.NoCGEncountered {
 		a.CGEncountered = ber.Some(c.passedGap)
 	}
+	d.shape.serviceKey, d.shape.gap = a.ServiceKey, a.CGEncountered
 }
 
 func (d *initialDP) fillSMS(m *core, c *Call, p *Parties) {
@@ -139,11 +168,12 @@ func (d *initialDP) fillSMS(m *core, c *Call, p *Parties) {
 		a.LocationInformationMSC.Put().VLRNumber = d.address(VLRNumber, msc)
 	}
 	if f[Cell].On {
-		a.LocationInformationMSC.Put().Cell.Put().CellGlobalID = m.cfg.Switches.AppendCell(d.buffers[Cell][:0], &c.Arrival, 0)
+		a.LocationInformationMSC.Put().Cell.Put().CellGlobalID = d.cell(m, c, 0)
 	}
 	if f[CallReference].On {
 		a.SMSReferenceNumber = d.reference(m, c)
 	}
+	d.shape.serviceKey = a.ServiceKey
 }
 
 func (d *initialDP) fillGPRS(m *core, c *Call, p *Parties) {
@@ -162,10 +192,10 @@ func (d *initialDP) locateGPRS(m *core, c *Call, moves uint32) {
 		a.Location.Put().SGSNNumber = d.address(MSCAddress, m.cfg.Switches.MSC(c.Switch))
 	}
 	if f[Cell].On {
-		a.Location.Put().Cell = m.cfg.Switches.AppendCell(d.buffers[Cell][:0], &c.Arrival, moves)
+		a.Location.Put().Cell = d.cell(m, c, moves)
 	}
 	if f[RouteingArea].On {
-		a.Location.Put().RouteingAreaIdentity = m.cfg.Switches.AppendRouteingArea(d.buffers[RouteingArea][:0], &c.Arrival)
+		a.Location.Put().RouteingAreaIdentity = m.cfg.Switches.AppendRouteingArea(d.room(RouteingArea), &c.Arrival)
 	}
 }
 
@@ -178,15 +208,23 @@ func (d *initialDP) fillCommon(m *core, c *Call, p *Parties, key *camel.ServiceK
 		*calling = d.address(CallingParty, p.Calling)
 	}
 	if d.Fills[IMSI].On {
-		*imsi = number.AppendIdentity(d.buffers[IMSI][:0], p.Served.IMSI)
+		*imsi = d.keep(IMSI, number.AppendIdentity(d.room(IMSI), p.Served.IMSI))
 	}
 	if d.Fills[TimeAndTimezone].On {
-		*at = m.stamp.at(c.Due, m.cfg.Wall)
+		*at = d.timestamp(m, c)
 	}
 }
 
 func (d *initialDP) reference(m *core, c *Call) []byte {
-	return binary.BigEndian.AppendUint64(d.buffers[CallReference][:0], m.cfg.reference(c.Number))
+	return d.keep(CallReference, binary.BigEndian.AppendUint64(d.room(CallReference), m.cfg.reference(c.Number)))
+}
+
+func (d *initialDP) cell(m *core, c *Call, moves uint32) []byte {
+	return d.keep(Cell, m.cfg.Switches.AppendCell(d.room(Cell), &c.Arrival, moves))
+}
+
+func (d *initialDP) timestamp(m *core, c *Call) number.Timestamp {
+	return d.keep(TimeAndTimezone, append(d.room(TimeAndTimezone), m.stamp.at(c.Due, m.cfg.Wall)...))
 }
 
 // InitialDP returns the argument that opens the call in hand, with any raw elements of its type's.

@@ -167,6 +167,9 @@ func (m *Machine) Offer(now clock.Time, a *Arrival) Admission {
 		return NoRoom
 	}
 	c := m.open(a)
+	if m.OutgrowsCache() {
+		m.expectOffer()
+	}
 	c.passedGap, c.peer = passed, m.peers.home[a.Type]
 	m.now, m.actual = a.Due, now
 	m.load(m.slot, c)
@@ -187,8 +190,8 @@ func (m *core) writeOpening(e Entity, w *dialogue.Writer, d *dialogue.Dialogue) 
 
 func (m *core) open(a *Arrival) *Call {
 	id, slot, c := m.calls.Open()
-	*c = Call{Arrival: *a, outcome: measure.Released}
-	c.Local, m.slot = id, slot
+	*c = Call{}
+	c.Arrival, c.outcome, c.Local, m.slot = *a, measure.Released, id, slot
 	m.openAccount()
 	return c
 }

@@ -25,6 +25,14 @@ func (m *core) lookAhead() {
 	}
 }
 
+// expectOffer fetches the room that the next new call will take.
+func (m *core) expectOffer() {
+	if slot, ok := m.calls.Next(); ok {
+		m.prefetch(slot)
+		m.wheel.Expect(slot)
+	}
+}
+
 // Expect fetches what messages for these transaction ids will need.
 func (m *Machine) Expect(ids []uint32, also func(*Call)) {
 	for _, id := range ids {

@@ -54,22 +54,23 @@ func (b Books) Resolve(op measure.Operation, r *Request, how Resolution) {
 // ResolveAt is Resolve for a pending request whose wait had ended at an earlier time.
 func (b Books) ResolveAt(at clock.Time, op measure.Operation, r *Request, how Resolution) {
 	b.requests--
-	b.wait = Wait{Op: op, Due: r.due, Sent: r.sent, Until: at, TimedOut: how == ByTimeOut}
+	w := &b.wait
+	w.Op, w.Due, w.Sent, w.Until, w.Elsewhere, w.TimedOut = op, r.due, r.sent, at, 0, how == ByTimeOut
 	*r = Request{}
-	if b.unsent && b.wait.Sent == b.actual { // no link took it, so the SCP was never asked
+	if b.unsent && w.Sent == b.actual { // no link took it, so the SCP was never asked
 		return
 	}
 	if how == ByAnswer {
-		b.slowest = max(b.slowest, at.Sub(b.wait.Sent))
-		b.ShownNews(b.wait.Sent)
+		b.slowest = max(b.slowest, at.Sub(w.Sent))
+		b.ShownNews(w.Sent)
 	}
 	if b.queries != nil && !b.c.Unsolicited() {
-		b.wait.Elsewhere = b.queries.spent(b.c.Subscriber, b.wait.Sent, at)
+		w.Elsewhere = b.queries.spent(b.c.Subscriber, w.Sent, at)
 	}
 	if a := b.account(); a != nil {
-		a.noteLatency(&b.wait)
+		a.noteLatency(w)
 	}
-	b.host.Waited(b.c, &b.wait)
+	b.host.Waited(b.c, w)
 }
 
 // NoteNews is for when something has ended that the SCP may be about to act on.

@@ -82,7 +82,7 @@ func (m *core) finish() {
 	} else {
 		m.callOver()
 	}
-	m.last = m.result()
+	m.judge(&m.last)
 	m.host.Finished(c, &m.last)
 	if a := m.account(); a != nil {
 		m.putRecord(a)

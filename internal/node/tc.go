@@ -20,8 +20,10 @@ func (m *core) reject(problem tcap.Problem, f Fault) {
 }
 
 // Parse decodes the argument of the component in hand, or rejects it.
-func (tc TC) Parse(argument camel.Value) bool {
-	err := argument.Parse(tc.component.Parameter, tc.typ.Version)
+func (tc TC) Parse(argument camel.Value) bool { return tc.parse(argument, tc.component.Parameter) }
+
+func (tc TC) parse(argument camel.Value, encoded []byte) bool {
+	err := argument.Parse(encoded, tc.typ.Version)
 	if err != nil {
 		tc.reject(tcap.MistypedParameter, Fault{Cause: measure.DecodeError, Op: tc.op().String(), What: err.Error()})
 	}

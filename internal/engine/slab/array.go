@@ -57,6 +57,14 @@ func (p *Pool[T]) Take() (Slot, *T) {
 	return p.used - 1, p.Reach(p.used - 1)
 }
 
+// Next returns the slot that Take will, unless that is one never used before.
+func (p *Pool[T]) Next() (s Slot, ok bool) {
+	if len(p.free) == 0 {
+		return 0, false
+	}
+	return p.free[len(p.free)-1], true
+}
+
 // Free gives a slot back.
 func (p *Pool[T]) Free(s Slot) { p.free = append(p.free, s) }
 

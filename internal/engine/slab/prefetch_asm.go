@@ -2,4 +2,4 @@
 
 package slab
 
-func prefetch(address uintptr)
+func prefetch(first, last uintptr)

@@ -2,4 +2,4 @@
 
 package slab
 
-func prefetch(uintptr) {}
+func prefetch(_, _ uintptr) {}

@@ -53,3 +53,18 @@ func TestAReusedSlotGetsANewID(t *testing.T) {
 	second, again, _ := table.Open()
 	testkit.Equal(t, "ids and slots", fmt.Sprint(first, second, slot == again), "4294967295 0 true")
 }
+
+func TestAPoolForetellsTheSlotThatItWillReuse(t *testing.T) {
+	var pool slab.Pool[int]
+	first, _ := pool.Take()
+	second, _ := pool.Take()
+	_, ok := pool.Next()
+	testkit.Equal(t, "foretold with none free", ok, false)
+	pool.Free(first)
+	pool.Free(second)
+	for range 2 {
+		next, ok := pool.Next()
+		taken, _ := pool.Take()
+		testkit.Equal(t, "foretold", ok && next == taken, true)
+	}
+}

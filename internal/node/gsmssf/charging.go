@@ -10,8 +10,8 @@ import (
 )
 
 func (g *gsmSSF) applyCharging() {
-	arg := &g.args.applyCharging
-	if !g.tc.Parse(arg) {
+	arg := node.ParseRecent(g.tc, &g.grants)
+	if arg == nil {
 		return
 	}
 	if g.isINAP() {
@@ -129,10 +129,12 @@ func (g *gsmSSF) forgetOwed() {
 // reportMetersOf stops the meter of a leg that has lost its party and, if that
 // ends the conversation, those of the other legs in its segment.
 func (g *gsmSSF) reportMetersOf(l *leg) {
-	over := g.partiesIn(l.segment) < 2
 	for i := range g.meters {
 		mt := &g.meters[i]
-		if other := g.findLeg(mt.leg); mt.state >= meterReady && other != nil && (other == l || over && other.segment == l.segment) {
+		if mt.state < meterReady {
+			continue
+		}
+		if other := g.findLeg(mt.leg); other == l || other != nil && other.segment == l.segment && g.partiesIn(l.segment) < 2 {
 			g.stopMeter(mt, false)
 		}
 	}

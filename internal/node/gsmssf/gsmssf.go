@@ -40,22 +40,25 @@ type gsmSSF struct {
 	legs     []leg
 	segments []segment
 	meters   []meter
-	progress bool // the message being received restarts Tssf
-	resumed  bool // it lets the call go on
+	deadline clock.Time // as last given
+	progress bool       // the message being received restarts Tssf
+	resumed  bool       // it lets the call go on
 
-	multiparties slab.Pool[multiparty]
-	gaps         gapTables
-	calls        node.Slots[call]
-	extras       slab.Pool[extra]
-	assistant    assistant
-	management   ssme
-	args         arguments
-	scratch      [4][24]byte // for the strings in an argument being built
+	multiparties  slab.Pool[multiparty]
+	gaps          gapTables
+	calls         node.Slots[call]
+	extras        slab.Pool[extra]
+	assistant     assistant
+	management    ssme
+	args          arguments
+	stockReports  [dps][2]stockReport // the latest, for odd and even legs
+	grants        node.Recent[camel.ApplyChargingArg]
+	eventRequests node.Recent[eventRequest]
+	scratch       [4][24]byte // for the strings in an argument being built
 }
 
 // arguments is one of each, reused for every call.
 type arguments struct {
-	applyCharging      camel.ApplyChargingArg
 	chargingEvents     camel.RequestNotificationChargingEventArg
 	encoded            camel.Encoded
 	chargingReport     camel.ApplyChargingReportArg
@@ -82,7 +85,6 @@ type arguments struct {
 	prompt             camel.PromptAndCollectArg
 	received           camel.ReceivedInformationArg
 	release            camel.ReleaseCallArg
-	requestReport      camel.RequestReportBCSMEventArg
 	resetTimer         camel.ResetTimerArg
 	sendCharging       camel.SendChargingInformationArg
 	resourceReport     camel.SpecializedResourceReportArg
@@ -280,13 +282,14 @@ func (g *gsmSSF) Deadline() clock.Time {
 	if x := g.extra(); x != nil {
 		t = min(t, x.interactions.deadline(), g.nextMidCall(&x.midCall), x.assistance.deadline())
 	}
+	g.deadline = t
 	return t
 }
 
 // Expire handles the earliest timer. People go first, so a call that is hung
 // up just as its period ends makes one report and not two.
 func (g *gsmSSF) Expire() {
-	t := g.Deadline()
+	t := g.deadline
 	for i := range g.legs {
 		if l := &g.legs[i]; g.nextAction(l) == t {
 			g.act(l)

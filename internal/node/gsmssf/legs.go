@@ -27,8 +27,7 @@ type leg struct {
 	routedAt   clock.Time
 	answeredAt clock.Time
 
-	request, notify, rearm dpSet
-	noAnswerTimer          uint16 // seconds, plus one
+	arming
 
 	id          camel.Leg
 	segment     camel.CallSegmentID

@@ -62,7 +62,10 @@ func (w *Writer) Invoke(d *Dialogue, v camel.Version, op camel.Op, argument came
 	if argument != nil {
 		b = argument.Append(b, v)
 	}
-	w.components = ber.Close(b, mark)
+	if !ber.CloseShort(b, mark) {
+		b = ber.Close(b, mark)
+	}
+	w.components = b
 	return d.invokeID
 }
 
@@ -98,7 +101,8 @@ func (w *Writer) add(c tcap.Component, v camel.Version, parameter camel.Value) {
 // Send returns the Begin or Continue that carries the collected components.
 // The context goes into each side's first message.
 func (w *Writer) Send(d *Dialogue, context ber.OID) []byte {
-	m := tcap.Message{Type: tcap.Continue, OTID: tcap.FullTID(d.Local), DTID: d.Remote()}
+	var m tcap.Message
+	m.Type, m.OTID, m.DTID = tcap.Continue, tcap.FullTID(d.Local), d.Remote()
 	switch d.State {
 	case Idle:
 		m.Type, m.DTID, m.Dialogue.Kind, d.State = tcap.Begin, tcap.TID{}, tcap.DialogueRequest, Sent

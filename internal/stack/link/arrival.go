@@ -24,6 +24,7 @@ type arrivalClock struct {
 	emptyAt clock.Time // whatever is unread came after this
 	triedAt clock.Time // just before the latest system call
 	date    time.Time  // the same moment, by the wall clock
+	doneAt  clock.Time // after it, if that has been needed
 }
 
 // trying is called before each system call that reads.
@@ -41,7 +42,10 @@ func (c *arrivalClock) stamped(stamp int64) Arrival {
 	}
 	at := c.triedAt.Add(time.Duration(stamp - c.date.UnixNano()))
 	if at > c.triedAt {
-		at = min(at, clock.Now())
+		if c.doneAt <= c.triedAt {
+			c.doneAt = clock.Now()
+		}
+		at = min(at, c.doneAt)
 	}
 	at = max(at, c.emptyAt)
 	return Arrival{at, at}

@@ -34,13 +34,16 @@ func (r *reader) once() (err error) {
 	a, now := r.association, clock.Now()
 	a.heard.Store(int64(now))
 	tap, data := a.group.config.Tap, r.batch[:0]
-	for _, d := range r.batch {
-		m := d.Message
+	for i := range r.batch {
+		m := r.batch[i].Message
 		if tap != nil {
 			tap(a.Index, Received, now, m)
 		}
 		if m.Kind() == m3ua.DATA {
-			data = append(data, d)
+			data = data[:len(data)+1]
+			if len(data) <= i { // something else came before it
+				data[len(data)-1] = r.batch[i]
+			}
 			continue
 		}
 		a.manage(func(s *asp) {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net"
 
+	"github.com/capload/capload/internal/wire/ber"
 	"github.com/capload/capload/internal/wire/m3ua"
 )
 
@@ -58,11 +59,11 @@ func (c *tcpConn) read(into []Delivery) ([]Delivery, error) {
 			break
 		}
 		c.start += len(m)
-		d := Delivery{m, last}
+		d := ber.Grow(&into)
+		d.Message, d.Arrival = m, last
 		if c.start < c.end || c.end == len(c.buffer) { // the stamp may be that of a later segment
 			d.Earliest = c.clock.emptyAt
 		}
-		into = append(into, d)
 	}
 	if c.drained() {
 		c.clock.emptied()

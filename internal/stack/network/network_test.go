@@ -2,6 +2,7 @@ package network_test
 
 import (
 	"bytes"
+	"encoding/hex"
 	"testing"
 
 	"pgregory.net/rapid"
@@ -53,5 +54,17 @@ func TestASubsystemTestIsAnsweredOnlyForOurOwn(t *testing.T) {
 			answer += new(trace.Decoder).M3UA(m).Title()
 		}
 		testkit.Equal(t, "answer", answer, want)
+	}
+}
+
+func TestAShortUDTIsFramedLikeAnyOther(t *testing.T) {
+	framer := network.Framer{Type: sccp.UDT, Class: sccp.InSequence | sccp.ReturnOnError}
+	for _, scope := range []m3ua.Scope{nil, m3ua.NewScope([]byte{0, 0, 0, 7}, []byte{0, 0, 0, 101})} {
+		for size := range 230 {
+			m := sccp.Message{Type: sccp.UDT, Class: framer.Class, Called: envelope.Called, Calling: envelope.Calling, Data: bytes.Repeat([]byte{0xaa}, size)}
+			want, mark := m3ua.OpenData([]byte{0xff}, scope, envelope.Label)
+			used := bytes.Repeat([]byte{0xff}, 400)
+			testkit.Equal(t, "message", hex.EncodeToString(framer.Append(used[:1], scope, &envelope, m.Data)), hex.EncodeToString(m3ua.CloseData(m.Append(want), mark)))
+		}
 	}
 }

@@ -44,7 +44,8 @@ var errNotSCCP = errors.New("DATA for a user part other than SCCP")
 // whether there is one. The result aliases m.
 func (r *Receiver) Unwrap(in *Indication, at clock.Time, from Port, m m3ua.Message) bool {
 	var s sccp.Message
-	label, payload, err := m.Data()
+	label := &in.Label
+	payload, err := m.ReadData(label)
 	switch {
 	case err != nil:
 	case label.SI != m3ua.ServiceSCCP:
@@ -60,7 +61,7 @@ func (r *Receiver) Unwrap(in *Indication, at clock.Time, from Port, m m3ua.Messa
 		return false
 	}
 	label.Variant = r.Own.Variant
-	in.Label, in.Called, in.Calling, in.Data = label, s.Called, s.Calling, s.Data
+	in.Called, in.Calling, in.Data = s.Called, s.Calling, s.Data
 	in.Returned, in.Reassembled = ber.Opt[sccp.ReturnCause]{V: s.Cause, Set: s.Type.IsReturn()}, false
 	switch {
 	case sccp.SubsystemOf(label.Variant, s.Called) == sccp.ManagementSSN:

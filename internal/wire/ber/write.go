@@ -22,6 +22,11 @@ func CloseShort(b []byte, mark int) bool {
 // closeLong moves the content up to make room for a long-form length.
 func closeLong(b []byte, mark int) []byte {
 	n := len(b) - mark
+	if n <= 0xff {
+		b = append(b[:mark+1], b[mark:]...)
+		b[mark-1], b[mark] = 0x81, byte(n)
+		return b
+	}
 	octets := (bits.Len(uint(n)) + 7) / 8
 	for range octets {
 		b = append(b, 0)

@@ -26,6 +26,14 @@ func (n Nature) String() string {
 // typeOfNumber maps between Nature and the type of number of TS 24.008 10.5.4.7.
 var typeOfNumber = [...]Nature{Unknown, International, National, 5, Subscriber, 6, 7, 8}
 
+// typeOfNature is its inverse. A nature that has no type is sent as unknown.
+var typeOfNature = func() (types [256]byte) {
+	for t, nature := range typeOfNumber {
+		types[nature] = byte(t)
+	}
+	return types
+}()
+
 // Plan is a numbering plan.
 type Plan uint8
 
@@ -63,7 +71,7 @@ type Party []byte
 
 // AppendParty appends a Party.
 func AppendParty(b []byte, d Digits, f Format, ind Indicators) Party {
-	return d.Append(append(b, d.n<<7|byte(f.Nature), byte(f.Plan)<<4|byte(ind)), 0)
+	return d.Append(append(b, d.oddBit()<<7|byte(f.Nature), byte(f.Plan)<<4|byte(ind)), 0)
 }
 
 // Digits returns the address signals.
@@ -103,7 +111,7 @@ type Keyed []byte
 const schemeIA5 = 2
 
 // AppendKeyed appends digits of the ISUP alphabet in the BCD scheme.
-func AppendKeyed(b []byte, d Digits) Keyed { return d.Append(append(b, d.n&1<<5), 0) }
+func AppendKeyed(b []byte, d Digits) Keyed { return d.Append(append(b, d.oddBit()<<5), 0) }
 
 // Digits returns the keys in the ISUP alphabet, from the BCD or IA5 scheme.
 func (k Keyed) Digits() Digits {
@@ -124,14 +132,7 @@ type Address []byte
 
 // AppendAddress appends an Address.
 func AppendAddress(b []byte, d Digits, f Format) Address {
-	head := 0x80 | byte(f.Plan)
-	for t, nature := range typeOfNumber {
-		if nature == f.Nature {
-			head |= byte(t) << 4
-			break
-		}
-	}
-	return d.Append(append(b, head), 0x0f)
+	return d.Append(append(b, 0x80|typeOfNature[f.Nature]<<4|byte(f.Plan)), 0x0f)
 }
 
 // Digits returns the number.

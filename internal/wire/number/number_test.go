@@ -43,7 +43,7 @@ func TestDigitsSurviveEveryEncoding(t *testing.T) {
 		d := number.Must(text)
 		for _, back := range []number.Digits{
 			number.AppendParty(nil, d, number.InternationalE164, 0).Digits(), number.AppendAddress(nil, d, number.InternationalE164).Digits(),
-			number.AppendIdentity(nil, d).Digits(), number.AppendKeyed(nil, d).Digits(),
+			number.AppendIdentity(nil, d).Digits(), number.AppendIdentity(make([]byte, 0, 20), d).Digits(), number.AppendKeyed(nil, d).Digits(),
 		} {
 			if back != d || back.String() != text {
 				r.Fatalf("%s came back as %s", text, back)

@@ -234,3 +234,14 @@ func (m *Message) Append(b []byte) []byte {
 	}
 	return b
 }
+
+// PutUDT is Append for a UDT, into exactly the room that it takes.
+func PutUDT(into []byte, class Class, called, calling, data []byte) {
+	toCalling := 3 + len(called)
+	toData := toCalling + len(calling)
+	*(*[6]byte)(into) = [6]byte{byte(UDT), byte(class), 3, byte(toCalling), byte(toData), byte(len(called))}
+	into[3+toCalling], into[4+toData] = byte(len(calling)), byte(len(data))
+	copy(into[6:], called)
+	copy(into[4+toCalling:], calling)
+	copy(into[5+toData:], data)
+}

@@ -208,8 +208,22 @@ func Destination(b []byte) TID {
 	return m.DTID
 }
 
+// usualHeadLen is what comes before the components in the body of a usual Continue.
+const usualHeadLen = 14
+
+// isUsualContinue reports whether m has two full ids, a few components and no more.
+func (m *Message) isUsualContinue() bool {
+	return m.Type == Continue && m.OTID.Len == 4 && m.DTID.Len == 4 && m.Dialogue.Kind == NoDialogue && !m.PAbort.Set &&
+		len(m.Components) > 0 && usualHeadLen+len(m.Components) < 0x80
+}
+
 // Append appends the encoding of m.
 func (m *Message) Append(b []byte) []byte {
+	if n := uint64(len(m.Components)); m.isUsualContinue() {
+		b = binary.BigEndian.AppendUint64(b, uint64(Continue)<<56|(usualHeadLen+n)<<48|tagOTID<<40|4<<32|uint64(m.OTID.Value))
+		b = binary.BigEndian.AppendUint64(b, tagDTID<<56|4<<48|uint64(m.DTID.Value)<<16|tagComponents<<8|n)
+		return append(b, m.Components...)
+	}
 	b = append(b, byte(m.Type), 0)
 	mark := len(b)
 	b = m.DTID.append(m.OTID.append(b, tagOTID), tagDTID)

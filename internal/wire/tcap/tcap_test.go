@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"reflect"
+	"strings"
 	"testing"
 
 	"github.com/capload/capload/internal/testkit"
@@ -21,9 +22,12 @@ func TestMessagesAreLaidOutAsQ773Says(t *testing.T) {
 		"62 26 4804 00000001 6b1e 281c" + external + "a011 600f 80020780 a109 0607 04000001003201": {
 			Type: tcap.Begin, OTID: one, Dialogue: tcap.Dialogue{Kind: tcap.DialogueRequest, Context: capV2},
 		},
-		"65 0d 4804 00000001 4901 ab 6c02 a100":                   {Type: tcap.Continue, OTID: one, DTID: short, Components: []byte{0xa1, 0}},
-		"67 06 4901 ab 4a01 01":                                   {Type: tcap.Abort, DTID: short, PAbort: ber.Some(tcap.UnrecognizedTransactionID)},
-		"67 17 4901 ab 6b12 2810" + external + "a005 6403 800100": {Type: tcap.Abort, DTID: short, Dialogue: tcap.Dialogue{Kind: tcap.DialogueAbort}},
+		"65 0d 4804 00000001 4901 ab 6c02 a100":                                 {Type: tcap.Continue, OTID: one, DTID: short, Components: []byte{0xa1, 0}},
+		"65 10 4804 00000001 4904 fedcba98 6c02 a100":                           {Type: tcap.Continue, OTID: one, DTID: tcap.FullTID(0xfedcba98), Components: []byte{0xa1, 0}},
+		"65 7f 4804 00000001 4904 00000001 6c71" + strings.Repeat("00", 0x71):   {Type: tcap.Continue, OTID: one, DTID: one, Components: make([]byte, 0x71)},
+		"65 8180 4804 00000001 4904 00000001 6c72" + strings.Repeat("00", 0x72): {Type: tcap.Continue, OTID: one, DTID: one, Components: make([]byte, 0x72)},
+		"67 06 4901 ab 4a01 01":                                                 {Type: tcap.Abort, DTID: short, PAbort: ber.Some(tcap.UnrecognizedTransactionID)},
+		"67 17 4901 ab 6b12 2810" + external + "a005 6403 800100":               {Type: tcap.Abort, DTID: short, Dialogue: tcap.Dialogue{Kind: tcap.DialogueAbort}},
 		"67 2f 4901 ab 6b2a 2828" + external + "a01d 611b 80020780 a109 0607 04000001003201 a203 020101 a305 a103 020102": {
 			Type: tcap.Abort, DTID: short, Dialogue: tcap.Dialogue{Kind: tcap.DialogueResponse, Context: capV2, Refused: true, Diagnostic: tcap.ContextNotSupported},
 		},
