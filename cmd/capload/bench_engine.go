@@ -81,7 +81,7 @@ func concludeEngine(runs []bench.Run) {
 	fmt.Printf("\nOne core generates %s calls/s, at %.1f times the CPU of a bare socket.\n", human.Number(top.CallsPerS), top.AgainstBare)
 	bare := byName[bench.BareSocket]
 	if top.PacketsPerMessage > 0 {
-		fmt.Printf("A message takes %.2f SCTP packets at loopback's MTU. The bare socket takes %.2f, and carries %s calls/s.\n",
+		fmt.Printf("A message takes %.2f SCTP packets on loopback. The bare socket takes %.2f, and carries %s calls/s.\n",
 			top.PacketsPerMessage, bare.PacketsPerMessage, human.Number(bare.CallsPerS))
 	}
 	fmt.Printf("The dashboard and failure capture change its cost by %+.1f%%, and a profile's features by %+.1f%%.\n", 100*(byName[bench.Watched].Against-1), 100*(byName[bench.Featured].Against-1))
