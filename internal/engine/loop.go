@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"runtime"
 	"time"
 
 	"github.com/capload/capload/internal/engine/clock"
@@ -31,6 +32,7 @@ type loop struct {
 	alarm   *clock.Alarm
 	alarmAt clock.Time
 	poller  *link.Poller // nil if the associations have goroutines to read them
+	naps    bool         // it reads them itself, and other goroutines have a processor beside its own
 
 	spacing     time.Duration // between steps
 	windowStart clock.Time
@@ -73,7 +75,11 @@ func (l *loop) turn() (again bool) {
 	w := l.worker
 	next, done := l.step()
 	began, now := w.now, w.read()
-	for !done && next <= now && now.Sub(began) < longestTurn {
+	for !done && (next <= now || l.mayNap(next.Sub(now))) && now.Sub(began) < longestTurn {
+		if next > now {
+			l.poller.Mute()
+			l.alarm.Nap(next)
+		}
 		next, done = l.step()
 		now = w.read()
 	}
@@ -87,6 +93,11 @@ func (l *loop) turn() (again bool) {
 	}
 	l.attend(l.alarmAt.Sub(now) > unattended || w.plan.Window > 0)
 	return !done
+}
+
+// mayNap reports whether a wait is one that the worker sleeps through on its own thread.
+func (l *loop) mayNap(wait time.Duration) bool {
+	return l.naps && wait <= unattended && l.worker.plan.Window == 0
 }
 
 // read fills the inbox, and reports whether input may be left.
@@ -166,7 +177,7 @@ func newLoops(workers []*worker) (loops []*loop, err error) {
 	if len(loops) == 1 {
 		l := loops[0]
 		l.poller, err = link.NewPoller(l.alarm)
-		l.worker.inbox.own = l.poller != nil
+		l.worker.inbox.own, l.naps = l.poller != nil, l.poller != nil && runtime.GOMAXPROCS(0) > 1
 	}
 	return loops, err
 }

@@ -20,6 +20,7 @@ import (
 type Alarm struct {
 	file                *os.File // of epoll
 	epoll, timer, event int
+	napTimer            int // blocks, and is not watched
 	raised              atomic.Bool
 
 	mu     sync.Mutex // keeps Raise from a descriptor that has been closed
@@ -31,8 +32,9 @@ func NewAlarm() (*Alarm, error) {
 	epoll, epollErr := unix.EpollCreate1(unix.EPOLL_CLOEXEC)
 	timer, timerErr := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_NONBLOCK|unix.TFD_CLOEXEC)
 	event, eventErr := unix.Eventfd(0, unix.EFD_NONBLOCK|unix.EFD_CLOEXEC)
-	a := &Alarm{epoll: epoll, timer: timer, event: event}
-	err := cmp.Or(epollErr, timerErr, eventErr, unix.SetNonblock(epoll, true), a.Watch(timer), a.Watch(event))
+	napTimer, napErr := unix.TimerfdCreate(unix.CLOCK_MONOTONIC, unix.TFD_CLOEXEC)
+	a := &Alarm{epoll: epoll, timer: timer, event: event, napTimer: napTimer}
+	err := cmp.Or(epollErr, timerErr, eventErr, napErr, unix.SetNonblock(epoll, true), a.Watch(timer), a.Watch(event))
 	a.file = os.NewFile(uintptr(epoll), "alarm")
 	if err != nil {
 		a.Close()
@@ -75,10 +77,21 @@ func (a *Alarm) Run(ring func() (again bool)) {
 }
 
 // Set replaces the alarm's time. It must not race with Close.
-func (a *Alarm) Set(t Time) {
+func (a *Alarm) Set(t Time) { setTimer(a.timer, t) }
+
+func setTimer(fd int, t Time) {
 	spec := unix.ItimerSpec{Value: unix.NsecToTimespec(max(1, int64(t-Now())))}
 	// With a valid descriptor and value this cannot fail.
-	_, _, _ = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, uintptr(a.timer), 0, uintptr(unsafe.Pointer(&spec)), 0, 0, 0)
+	_, _, _ = unix.RawSyscall6(unix.SYS_TIMERFD_SETTIME, uintptr(fd), 0, uintptr(unsafe.Pointer(&spec)), 0, 0, 0)
+}
+
+// Nap sleeps until t, whatever rings meanwhile. It is for very short waits, since
+// the scheduler is not told: the thread keeps its share of GOMAXPROCS, and a
+// garbage collection may have to wait. That spares two trips through the netpoller.
+func (a *Alarm) Nap(t Time) {
+	setTimer(a.napTimer, t)
+	var expiries uint64
+	_, _, _ = unix.RawSyscall(unix.SYS_READ, uintptr(a.napTimer), uintptr(unsafe.Pointer(&expiries)), unsafe.Sizeof(expiries))
 }
 
 // Raise rings the alarm now. It never blocks, and is not lost.
@@ -100,6 +113,6 @@ func (a *Alarm) Close() {
 	defer a.mu.Unlock()
 	if !a.closed {
 		a.closed = true
-		_, _, _ = a.file.Close(), unix.Close(a.timer), unix.Close(a.event)
+		_, _, _, _ = a.file.Close(), unix.Close(a.timer), unix.Close(a.event), unix.Close(a.napTimer)
 	}
 }

@@ -28,5 +28,8 @@ func (a *Alarm) Run(ring func() (again bool)) {
 // Set replaces the alarm's time.
 func (a *Alarm) Set(t Time) { a.timer.Reset(t.Sub(Now())) }
 
+// Nap sleeps until t, whatever rings meanwhile.
+func (*Alarm) Nap(t Time) { time.Sleep(t.Sub(Now())) }
+
 // Close frees the alarm, once Run has returned.
 func (a *Alarm) Close() { a.timer.Stop() }
