@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"sync"
 	"time"
 
@@ -144,21 +145,29 @@ func (w *worker) receive() {
 	for _, w.inboundQueue = range w.batches {
 		w.statistics.Received += uint64(len(w.inboundQueue.list))
 		w.statistics.ReceivedOctets += uint64(len(w.inboundQueue.bytes))
-		for i := range w.inboundQueue.list {
-			if i%lookAhead == 0 && w.machine.OutgrowsCache() {
-				w.expect(w.inboundQueue.list[i:min(i+lookAhead, len(w.inboundQueue.list))])
-			}
-			w.inbound = &w.inboundQueue.list[i]
-			w.inboundQueue.open(w.inbound, &w.in)
-			w.machine.Receive(w.inbound.at, w.now, w.inbound.link, &w.in)
-			w.flushIfFull()
+		for some := range slices.Chunk(w.inboundQueue.list, lookAhead) {
+			w.receiveSome(some)
 		}
 	}
-	w.inbound = nil
 }
 
-// lookAhead is how many messages have their calls fetched from memory together.
+// lookAhead is how many messages are handled together: their calls are fetched
+// from memory before them, and proceed after them.
 const lookAhead = 32
+
+func (w *worker) receiveSome(some []inbound) {
+	if w.machine.OutgrowsCache() {
+		w.expect(some)
+	}
+	for i := range some {
+		w.inbound = &some[i]
+		w.inboundQueue.open(w.inbound, &w.in)
+		w.machine.Receive(w.inbound.at, w.now, w.inbound.link, &w.in)
+	}
+	w.inbound = nil
+	w.machine.Proceed()
+	w.flushIfFull()
+}
 
 func (w *worker) expect(next []inbound) {
 	var ids [lookAhead]uint32

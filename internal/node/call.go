@@ -62,6 +62,7 @@ const (
 	drainedEarly
 	lingering
 	delayed // a message was sent over measure.DelayedAfter late
+	overdue // it waits for Machine.Proceed
 )
 
 // Unsolicited reports whether the SCP opened the dialogue. Such a call was not

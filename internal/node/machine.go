@@ -7,7 +7,8 @@
 //
 //	Offer ───┐                  ┌─► Host.Send
 //	Receive ─┼─► Entity ─► Turn ─► Host.Waited
-//	Expire ──┤                  └─► Host.Finished
+//	Proceed ─┤                  └─► Host.Finished
+//	Expire ──┤
 //	HangUp ──┘
 //
 // The Machine has the transactions, timers, aborts and books. An Entity is the
@@ -60,6 +61,7 @@ type core struct {
 	onHook      *subscriber.Busy // engaged, but not in a call
 	queries     *queryLog        // nil until the HLR is asked
 	accounts    *accounts        // nil unless calls are recorded
+	overdue     []overdueCall
 
 	limit      int // on open dialogues
 	requests   int // that are unresolved

@@ -16,7 +16,7 @@ import (
 // that the answer fits SCCP whatever the last of them adds.
 const maxAnswer = 2048
 
-// Receive handles a message that was read from a link at the given time.
+// Receive handles a message that was read from a link at the given time. See Proceed.
 func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication) {
 	m.now, m.actual = at, now
 	var msg tcap.Message
@@ -26,6 +26,11 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 		tid = msg.OTID
 	}
 	slot, c := m.calls.Find(tid.Value)
+	if c != nil && c.flags&overdue != 0 {
+		m.proceedWith(c)
+		m.now = at
+		slot, c = m.calls.Find(tid.Value)
+	}
 	if c == nil || tid.Len != 4 || msg.Type == tcap.Begin && !in.Returned.Set {
 		m.receiveUnknown(from, in, &msg, err)
 		return
@@ -41,7 +46,7 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 		m.receiveUnknown(from, in, &msg, err)
 		return
 	}
-	m.settle()
+	m.settleLater()
 }
 
 // handle takes a message of the dialogue in hand.

@@ -250,6 +250,7 @@ func (e *end) finish(parts ...part) {
 
 func (e *end) deliver(message []byte) {
 	e.machine.Receive(e.now, e.now, 0, &network.Indication{Envelope: e.back, Data: message})
+	e.machine.Proceed()
 }
 
 // The SCP's vocabulary.
