@@ -78,6 +78,7 @@ func (w *worker) Opened(c *node.Call) {
 }
 
 func (w *worker) Heard(c *node.Call) {
+	w.inbound = w.incoming
 	if c.Trace != 0 {
 		w.callTraces.record(c, w.inbound.at, true, w.inboundQueue.part(w.inbound.message))
 	}

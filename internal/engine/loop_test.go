@@ -29,3 +29,21 @@ func TestAStepIsPutOffOnlyALittleAndOnlyToShareAWakeUp(t *testing.T) {
 		testkit.Equal(t, c.name, l.wakeTime(now.Add(c.next)).Sub(now), c.want)
 	}
 }
+
+func TestAWorkerNapsOnlyThroughWaitsThatInputWouldNotEnd(t *testing.T) {
+	for _, c := range []struct {
+		name   string
+		naps   bool
+		window int
+		wait   time.Duration
+		want   bool
+	}{
+		{"a short wait", true, 0, unattended, true},
+		{"a longer one", true, 0, unattended + 1, false},
+		{"when answers set the pace", true, 512, minStep, false},
+		{"when others need its processor", false, 0, minStep, false},
+	} {
+		l := loop{worker: &worker{plan: &Plan{Window: c.window}}, naps: c.naps}
+		testkit.Equal(t, c.name, l.mayNap(c.wait), c.want)
+	}
+}

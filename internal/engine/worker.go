@@ -52,7 +52,8 @@ type worker struct {
 	offered      uint64     // calls so far
 	batches      []*inboundQueue
 	in           network.Indication
-	inbound      *inbound // being received, or nil
+	incoming     *inbound // being received
+	inbound      *inbound // the same, once its call is in hand; otherwise nil
 	inboundQueue *inboundQueue
 	unsent       []firstMessage
 
@@ -160,11 +161,11 @@ func (w *worker) receiveSome(some []inbound) {
 		w.expect(some)
 	}
 	for i := range some {
-		w.inbound = &some[i]
-		w.inboundQueue.open(w.inbound, &w.in)
-		w.machine.Receive(w.inbound.at, w.now, w.inbound.link, &w.in)
+		w.incoming = &some[i]
+		w.inboundQueue.open(w.incoming, &w.in)
+		w.machine.Receive(w.incoming.at, w.now, w.incoming.link, &w.in)
+		w.inbound = nil
 	}
-	w.inbound = nil
 	w.machine.Proceed()
 	w.flushIfFull()
 }

@@ -1,9 +1,9 @@
 package node
 
 import (
-	"slices"
-
 	"github.com/capload/capload/internal/engine/clock"
+	"github.com/capload/capload/internal/engine/slab"
+	"github.com/capload/capload/internal/wire/tcap"
 )
 
 // A message may leave its call with a timer that has come, as when it lets a
@@ -13,8 +13,8 @@ import (
 
 // overdueCall is one that waits for Proceed, and the time of its message.
 type overdueCall struct {
-	id uint32
-	at clock.Time
+	slot slab.Slot
+	at   clock.Time
 }
 
 // settleLater is settle, but leaves any timer that has come to Proceed.
@@ -28,33 +28,25 @@ func (m *core) settleLater() {
 		m.wheel.Set(m.slot, deadline)
 	} else {
 		m.c.flags |= overdue
-		m.overdue = append(m.overdue, overdueCall{m.c.Local, m.now})
+		m.overdue = append(m.overdue, overdueCall{m.slot, m.now})
 	}
 }
 
 // Proceed handles the timers that Receive has left. It must be called before any
-// other input, and often enough to bound them: each message leaves at most one call.
+// input but Receive, and often enough to bound them: a message leaves at most one call.
 func (m *Machine) Proceed() {
 	for _, o := range m.overdue {
-		m.proceed(o)
+		c := m.calls.At(o.slot)
+		c.flags &^= overdue
+		m.now = o.at
+		m.load(o.slot, c)
+		m.run()
 	}
 	m.overdue = m.overdue[:0]
 }
 
-func (m *core) proceed(o overdueCall) {
-	slot, c := m.calls.Find(o.id)
-	if c == nil {
-		return
-	}
-	c.flags &^= overdue
-	m.now = o.at
-	m.load(slot, c)
-	m.run()
-}
-
-// proceedWith is Proceed for one call, whose next message has come.
-func (m *core) proceedWith(c *Call) {
-	i := slices.IndexFunc(m.overdue, func(o overdueCall) bool { return o.id == c.Local })
-	m.proceed(m.overdue[i])
-	m.overdue = slices.Delete(m.overdue, i, i+1)
+// mustProceed reports whether a message may be for a call that waits. C is the
+// call of its transaction, if any. A Begin can name one by its reference.
+func (m *Machine) mustProceed(msg *tcap.Message, c *Call) bool {
+	return msg.Type == tcap.Begin || c != nil && c.flags&overdue != 0
 }

@@ -150,6 +150,7 @@ func runRandomSCP(t *testing.T, seed uint64, steps int) {
 		}
 	}()
 	s := &randomSCP{rig: newRig(t, strings.ReplaceAll(everyKind, "\t", " ")), Filler: testkit.NewFiller(seed, camel.V4, 0)}
+	s.batching = seed%2 == 1
 	for range steps {
 		s.step()
 	}

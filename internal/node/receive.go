@@ -26,8 +26,8 @@ func (m *Machine) Receive(at, now clock.Time, from Link, in *network.Indication)
 		tid = msg.OTID
 	}
 	slot, c := m.calls.Find(tid.Value)
-	if c != nil && c.flags&overdue != 0 {
-		m.proceedWith(c)
+	if m.mustProceed(&msg, c) {
+		m.Proceed()
 		m.now = at
 		slot, c = m.calls.Find(tid.Value)
 	}

@@ -45,6 +45,7 @@ type rig struct {
 	latencies []string
 	engaged   map[subscriber.Index]bool
 	refusal   string
+	batching  bool // messages are not followed by Proceed, until another input comes
 	records   []node.CallRecord
 }
 
@@ -110,12 +111,14 @@ func (r *rig) Finished(_ *node.Call, result *measure.Result) {
 }
 
 func (r *rig) offer(typ node.TypeID) node.Admission {
+	r.machine.Proceed()
 	r.offered++
 	return r.machine.Offer(r.now, &node.Arrival{Due: r.now, Number: r.offered - 1, Subscriber: subscriber.Index(r.offered - 1), Type: typ})
 }
 
 // wait lets time pass, and two ticks more, so that what is due by then has happened.
 func (r *rig) wait(d time.Duration) {
+	r.machine.Proceed()
 	for end := r.now.Add(d) + 2*clock.Tick; r.now < end; {
 		r.now = max(r.now, min(r.machine.Next(), end))
 		for more := true; more; {
@@ -165,6 +168,7 @@ func (r *rig) sampled(latencies ...string) {
 }
 
 func (r *rig) hangUp() {
+	r.machine.Proceed()
 	for cursor, more := slab.Slot(0), true; more; {
 		more = r.machine.HangUp(r.now, &cursor)
 	}
@@ -250,7 +254,9 @@ func (e *end) finish(parts ...part) {
 
 func (e *end) deliver(message []byte) {
 	e.machine.Receive(e.now, e.now, 0, &network.Indication{Envelope: e.back, Data: message})
-	e.machine.Proceed()
+	if !e.batching {
+		e.machine.Proceed()
+	}
 }
 
 // The SCP's vocabulary.

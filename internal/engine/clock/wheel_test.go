@@ -75,3 +75,23 @@ func TestTheAlarmRingsEachTimeItIsSetOrRaised(t *testing.T) {
 		return rings < 30 && !t.Failed()
 	})
 }
+
+func TestANapLastsItsTimeAndLosesNoRing(t *testing.T) {
+	alarm := testkit.Must(clock.NewAlarm())
+	defer alarm.Close()
+	late := time.AfterFunc(time.Minute, func() {
+		t.Error("the ring was lost")
+		alarm.Raise()
+	})
+	defer late.Stop()
+	rings := 0
+	alarm.Run(func() bool {
+		rings++
+		alarm.Raise()
+		alarm.Nap(clock.Now() - clock.Tick) // one that is over already
+		until := clock.Now() + clock.Tick
+		alarm.Nap(until)
+		testkit.Equal(t, "woke early", clock.Now() < until, false)
+		return rings < 30 && !t.Failed()
+	})
+}
