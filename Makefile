@@ -56,8 +56,9 @@ bench:
 	bin/capload bench engine --open 2000000
 
 # The profile that install, bench and dist compile by. Make a new one when the path of a call has changed.
+# One run gives too few samples to mark every hot call.
 pgo:
-	go test -trimpath -run '^$$' -bench WholeCalls -benchtime 1x -o bin/bench.test -cpuprofile cmd/capload/release.pgo ./bench
+	go test -trimpath -run '^$$' -bench WholeCalls -benchtime 1x -count 8 -o bin/bench.test -cpuprofile cmd/capload/release.pgo ./bench
 
 fuzz:
 	grep -rH --include '*_test.go' '^func Fuzz' . | sed -E 's,/[^/]*:func (Fuzz[A-Za-z]*).*, \1,' | \
