@@ -181,6 +181,24 @@ func TestAClosedLoopWaitsForAFullSendQueueAndGoesOn(t *testing.T) {
 	testkit.Between(t, "calls in the other eight seconds", r.Node.Counts().Dialogues, 780, 820)
 }
 
+func TestAClosedLoopsTimersWaitForTheSendQueueToo(t *testing.T) {
+	r := sim.New(t, "prepaid", "load.duration=1000h", "load.workers=1", "calls.*.hold=1s", "calls.*.ring=500ms")
+	r.Config.Profile.Plan.Window, r.SCP.Delay = 10, chance.Fixed(100*time.Millisecond)
+	r.Each = func(elapsed time.Duration) {
+		switch elapsed {
+		case 2 * time.Second:
+			r.Simulation.Link.Queued = link.MaxBacklog
+		case 4 * time.Second:
+			r.Simulation.Link.Queued = 0
+		case 10 * time.Second:
+			r.Simulation.Quit()
+		}
+	}
+	calls := r.Go().Calls
+	testkit.Equal(t, "failed", calls.Failed, 0)
+	testkit.Between(t, "completed, of 800 that started", calls.Completed, 600, 680)
+}
+
 func TestCallsThatCannotBeStartedMakeTheRunInvalid(t *testing.T) {
 	for why, r := range map[string]*sim.Run{
 		"raise --max-open":  sim.New(t, "prepaid", "load.duration=10s", "load.max_open=100"),

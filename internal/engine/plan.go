@@ -44,6 +44,7 @@ type Plan struct {
 	// Window, for benchmarks only, closes the loop: whatever the schedule's
 	// rate, a call starts when fewer than this many await their first
 	// instruction, fewer than MaxOpen are open, and a send queue has room.
+	// Timers wait for that room too.
 	Window int
 }
 

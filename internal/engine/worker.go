@@ -24,6 +24,8 @@ const (
 	flushAt = 96 << 10
 	// tooLate is how far behind its time a call is dropped instead of sent.
 	tooLate = 5 * time.Second
+	// retryWhenFull is how soon a closed loop looks again for room in a send queue.
+	retryWhenFull = time.Millisecond
 )
 
 // worker is one event loop, and everything that its calls need.
@@ -47,7 +49,7 @@ type worker struct {
 
 	origin       clock.Time // the start of the run; 0 before that is known
 	now          clock.Time
-	holdOff      clock.Time // until when timers wait, after a long pause
+	holdOff      clock.Time // until when timers wait, after a long pause or for a closed loop's send queue
 	nextCall     clock.Time // when it is due
 	offered      uint64     // calls so far
 	batches      []*inboundQueue
@@ -100,6 +102,9 @@ func (w *worker) step(now clock.Time) (next clock.Time) {
 	w.notePause(w.delays.begin(now), now)
 	w.outbox.refresh()
 	w.receive()
+	if w.plan.Window > 0 && !w.outbox.hasRoom() { // or the reports of open calls would overflow the queue
+		w.holdOff = max(w.holdOff, now.Add(retryWhenFull))
+	}
 	for i := 0; i < maxBatch && now >= w.holdOff && w.machine.Expire(now); i++ {
 		w.flushIfFull()
 	}
@@ -189,7 +194,7 @@ func (w *worker) offer() clock.Time {
 				break
 			}
 			if !w.outbox.hasRoom() { // a refused call gets no answer, so it would hold its place in the window for good
-				return w.now.Add(time.Millisecond)
+				return w.now.Add(retryWhenFull)
 			}
 		}
 		if due > w.now || started >= maxBatch*dropsPerStart {
