@@ -2,8 +2,6 @@ package node_test
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -50,8 +48,7 @@ func TestAnInitialDPOwesNothingToThoseBeforeIt(t *testing.T) {
 		shape := i % shapes
 		rows += fmt.Sprintf("44%0*d,00101%0*d,%0*d,%d\n", 6+shape%5, i, 9+i%2, i, 3+shape/2, 7*i, 100+shape%3*100)
 	}
-	file := filepath.Join(t.TempDir(), "subscribers.csv")
-	testkit.Equal(t, "writing", os.WriteFile(file, []byte(rows), 0o600), nil)
+	file := testkit.File(t, "subscribers.csv", rows)
 	for _, call := range []string{
 		"cap: 1", "cap: 2", "cap: 3, kind: forwarded", "cap: 4", "cap: 2, kind: terminating", "cap: 4, kind: terminating",
 		"inap: cs1", "inap: cs2, kind: forwarded", "kind: sms", "kind: sms-terminating",

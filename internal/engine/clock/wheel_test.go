@@ -48,14 +48,22 @@ func TestTheWheelFiresEachDeadlineOnceAndWithinATick(t *testing.T) {
 	})
 }
 
-func TestTheAlarmRingsEachTimeItIsSetOrRaised(t *testing.T) {
+// newAlarm returns one that fails the test, and rings, if that is still running after a minute.
+func newAlarm(t *testing.T) *clock.Alarm {
 	alarm := testkit.Must(clock.NewAlarm())
-	defer alarm.Close()
 	late := time.AfterFunc(time.Minute, func() {
 		t.Error("it did not ring")
 		alarm.Raise()
 	})
-	defer late.Stop()
+	t.Cleanup(func() {
+		late.Stop()
+		alarm.Close()
+	})
+	return alarm
+}
+
+func TestTheAlarmRingsEachTimeItIsSetOrRaised(t *testing.T) {
+	alarm := newAlarm(t)
 	var at clock.Time
 	rings := 0
 	alarm.Run(func() bool {
@@ -77,13 +85,7 @@ func TestTheAlarmRingsEachTimeItIsSetOrRaised(t *testing.T) {
 }
 
 func TestANapLastsItsTimeAndLosesNoRing(t *testing.T) {
-	alarm := testkit.Must(clock.NewAlarm())
-	defer alarm.Close()
-	late := time.AfterFunc(time.Minute, func() {
-		t.Error("the ring was lost")
-		alarm.Raise()
-	})
-	defer late.Stop()
+	alarm := newAlarm(t)
 	rings := 0
 	alarm.Run(func() bool {
 		rings++
