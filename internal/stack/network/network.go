@@ -53,26 +53,26 @@ func (f *Framer) appendAny(b []byte, scope m3ua.Scope, e *Envelope, data []byte)
 	m.Type, m.Class, m.Called, m.Calling, m.Data = f.Type, f.Class, e.Called, e.Calling, data
 	room := narrowband - e.Label.Variant.LabelLen() - len(e.Called) - len(e.Calling)
 	if f.Type == sccp.LUDT || len(data) <= min(room-f.Type.Overhead(), 0xff) {
-		return appendData(b, scope, &e.Label, &m)
+		return appendData(b, scope, e.Label, &m)
 	}
 	size := room - sccp.XUDT.Overhead()
 	count := (len(data) + size - 1) / size
 	if count > sccp.MaxSegments {
 		m.Type = sccp.LUDT
-		return appendData(b, scope, &e.Label, &m)
+		return appendData(b, scope, e.Label, &m)
 	}
 	f.Reference++
 	m.Type, m.Class, m.Segment.Set = sccp.XUDT, f.Class|sccp.InSequence, true
 	for i := range count {
 		m.Segment.V = sccp.Segment{First: i == 0, Remaining: uint8(count - 1 - i), Reference: f.Reference}
 		m.Data = data[i*size : min(len(data), (i+1)*size)]
-		b = appendData(b, scope, &e.Label, &m)
+		b = appendData(b, scope, e.Label, &m)
 		m.Class &^= sccp.ReturnOnError // only the first segment may come back (Q.714 4.1.1.1.3)
 	}
 	return b
 }
 
-func appendData(b []byte, scope m3ua.Scope, l *m3ua.Label, m *sccp.Message) []byte {
-	b, mark := m3ua.OpenData(b, scope, *l)
+func appendData(b []byte, scope m3ua.Scope, l m3ua.Label, m *sccp.Message) []byte {
+	b, mark := m3ua.OpenData(b, scope, l)
 	return m3ua.CloseData(m.Append(b), mark)
 }
